@@ -1,0 +1,27 @@
+"""The two ways in which ``helpers`` says no."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class DataError(ValueError):
+    """Input that can't be used. The message names the cause and the cure."""
+
+    def _render_traceback_(self) -> list[str]:
+        # IPython shows this in place of a traceback: the fault is in the data, not in the code.
+        return [f"DataError: {self}"]
+
+
+class NoEstimate(DataError):
+    """Sound input that is too thin for the question. A chapter prints the reason and goes on."""
+
+
+def did_you_mean(name: object, choices: Iterable[object]) -> str:
+    """Suggest the nearest right name, as the end of an error message.
+
+    >>> did_you_mean("scroe", ["score", "cltv"])
+    ' Did you mean "score"?'
+    """
+    spelt = {str(choice).casefold(): choice for choice in choices}
+    nearest = get_close_matches(str(name).casefold(), spelt, n=1)
+    return f' Did you mean "{spelt[nearest[0]]}"?' if nearest else ""

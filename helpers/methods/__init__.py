@@ -1,0 +1,1 @@
+"""The estimators. They read no file, print nothing and draw nothing."""

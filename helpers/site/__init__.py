@@ -1,0 +1,1 @@
+"""The ``scorebook`` command: building the book, its notebooks and its assignments."""

@@ -1,0 +1,111 @@
+"""The loan tape: the one table that every chapter runs on."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from helpers.errors import DataError
+
+if TYPE_CHECKING:
+    from helpers.tape.truth import Truth
+
+EVENTS = pd.CategoricalDtype(["censored", "default", "prepaid"])
+OUTCOME = ("start", "stop", "event", "default", "foreclosed", "foreclosed_at")
+WEIGHTS = ("weight", "sampling_weight")
+ORIGINATION = (
+    "score", "cltv", "dti", "rate", "amount", "term", "purpose", "occupancy", "property_type",
+    "channel", "product", "full_doc", "borrowers", "state",
+)  # fmt: skip
+COLUMNS = ("loan_id", "originated", "cohort", *ORIGINATION, *OUTCOME, *WEIGHTS)
+# Fields that some mortgage files have, under one name whoever the publisher is.
+EXTRAS = (
+    "segment", "ltv", "second_lien", "property_value", "units", "first_time_buyer",
+    "prepayment_penalty", "interest_only",
+)  # fmt: skip
+MACRO = ("house_prices", "unemployment", "mortgage_rate", "fees", "short_rate", "long_rate")
+
+
+@dataclass(frozen=True, eq=False)
+class Tape:
+    """A set of loans, and what is known about where they came from.
+
+    Attributes:
+        loans: One row per loan. It is at risk in month ``t`` when ``start < t <= stop``.
+        name: The file's name, without its folder.
+        notes: Everything that the reader guessed, recoded or left out, with counts.
+        predictors: The columns that a model may use: known at origination, and not ids.
+        macro: A row per ``month`` (and ``state``, if regional), or None. Rates are in percent.
+        truth: The true parameters, when the loans are simulated.
+        periods: Gives the history of some loans. Call :meth:`history` instead.
+    """
+
+    loans: pd.DataFrame = field(repr=False)
+    name: str
+    notes: list[str] = field(default_factory=list)
+    predictors: list[str] = field(default_factory=list)
+    macro: pd.DataFrame | None = field(default=None, repr=False)
+    truth: "Truth | None" = field(default=None, repr=False)
+    periods: Callable[[pd.DataFrame], pd.DataFrame] | None = field(default=None, repr=False)
+
+    def history(
+        self,
+        cohort: int | None = None,
+        *,
+        loans: pd.DataFrame | None = None,
+        columns: Sequence[str] | None = None,
+    ) -> pd.DataFrame:
+        """A row per loan and period, for one ``cohort``, for some ``loans``, or for all.
+
+        Each row has ``loan_id``, ``start``, ``stop``, ``event``, the covariates that change, and
+        the loan's fixed ``columns`` (all, unless given). Ask for a cohort at a time: a history
+        is some forty times as long as its loans.
+        """
+        if self.periods is None:
+            raise DataError(
+                f"{self.name} has one row per loan, and no history. Fit the model on tape.loans, "
+                'or name the period column as month = "..." under [columns] in a mapping file.'
+            )
+        chosen = self.loans if loans is None else loans
+        if cohort is not None:
+            if "cohort" not in chosen or not (chosen["cohort"] == cohort).any():
+                raise DataError(f"{self.name} has no loans of the cohort {cohort!r}.")
+            chosen = chosen[chosen["cohort"] == cohort]
+        rows = self.periods(chosen)
+        wanted = chosen.columns if columns is None else columns
+        fixed = [name for name in wanted if name not in rows and name not in OUTCOME]
+        position = pd.Index(chosen["loan_id"]).get_indexer(rows["loan_id"])
+        attributes = chosen[fixed].take(position).set_axis(rows.index)
+        return pd.concat([rows, attributes], axis=1)
+
+    def with_loans(self, loans: pd.DataFrame) -> "Tape":
+        """The same tape with other rows or fewer columns."""
+        return replace(self, loans=loans, predictors=[p for p in self.predictors if p in loans])
+
+    def numeric_predictors(self) -> list[str]:
+        """The predictors that are quantities: numbers that take more than two values."""
+        numbers = self.loans.head(0).select_dtypes("number")
+        return [p for p in self.predictors if p in numbers and self.loans[p].nunique() > 2]
+
+    def lacks(self, needs: Sequence[str]) -> list[str]:
+        """Those of ``needs`` that this tape can't meet.
+
+        A need is a column, a macro series, ``"history"``, ``"prepayments"``, ``"cohorts"`` (two
+        or more) or ``"predictor"`` (a numeric one besides the score).
+        """
+        return [need for need in needs if not self._has(need)]
+
+    def _has(self, need: str) -> bool:
+        loans = self.loans
+        match need:
+            case "history":
+                return self.periods is not None
+            case "prepayments":
+                return "event" in loans and bool((loans["event"] == "prepaid").any())
+            case "cohorts":
+                return "cohort" in loans and loans["cohort"].nunique() > 1
+            case "predictor":
+                return any(name != "score" for name in self.numeric_predictors())
+        table = self.macro if need in MACRO else loans
+        return table is not None and need in table and bool(table[need].notna().any())
