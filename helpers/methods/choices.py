@@ -1,4 +1,4 @@
-"""Bands, horizons and periods: the paper's where they fit the tape, and the tape's own otherwise."""
+"""Bands, horizons and periods: the paper's where they fit, and the tape's own otherwise."""
 
 from collections.abc import Sequence
 
