@@ -1,0 +1,34 @@
+format: jb-book
+root: book/index
+parts:
+  - caption: The loans
+    numbered: 1
+    chapters:
+      - file: book/loan-tape
+      - file: book/cleaning
+  - caption: Testing a score
+    numbered: 1
+    chapters:
+      - file: book/survival-differences
+      - file: book/competing-risks
+      - file: book/stochastic-dominance
+  - caption: Building a score
+    numbered: 1
+    chapters:
+      - file: book/scorecards
+      - file: book/score-alignment
+  - caption: Lending with a score
+    numbered: 1
+    chapters:
+      - file: book/compensating-factors
+      - file: book/cutoffs
+      - file: book/two-scores
+  - caption: Appendices
+    chapters:
+      - file: book/appendix/your-own-data
+      - file: book/appendix/case-study
+      - file: book/appendix/ledger
+      - file: book/appendix/for-teachers
+      - file: book/appendix/glossary
+      - file: book/appendix/reference
+      - file: book/appendix/bibliography

@@ -1,0 +1,62 @@
+"""Turn executed pages into HTML with Jupyter Book."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+import yaml
+from nbformat import NotebookNode
+
+from helpers.site import sources
+from helpers.site.execute import BuildError
+from helpers.site.figures import settle_figures
+
+
+def stage(book: dict[str, NotebookNode], folder: Path) -> None:
+    """Lay the pages out for Jupyter Book, with ``book/`` as the top, so that it is the site's."""
+    shutil.copytree(sources.ROOT / "book", folder, ignore=shutil.ignore_patterns("*.md", ".*"))
+    for name, page in settle_figures(book).items():
+        (folder / name).parent.mkdir(exist_ok=True)
+        if sources.code_cells(page):
+            page.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
+            page.metadata["language_info"] = {"name": "python", "pygments_lexer": "ipython3"}
+            nbformat.write(page, folder / f"{name}.ipynb")
+        else:
+            text = "\n\n".join(cell.source for cell in page.cells)
+            (folder / f"{name}.md").write_text(text, encoding="utf-8")
+
+    config, toc = sources.settings("_config.yml"), sources.settings("_toc.yml")
+    config["execute"]["execute_notebooks"] = "off"
+    config["sphinx"]["extra_extensions"].append("helpers.site.theme")
+    if config["repository"]["url"]:
+        config["repository"]["path_to_book"] = "notebooks"  # Where postBuild exports them.
+        config["launch_buttons"] = {
+            "binderhub_url": "https://mybinder.org",
+            "notebook_interface": "jupyterlab",
+        }
+    for part in toc["parts"]:
+        part["chapters"] = [c for c in part["chapters"] if c["file"].removeprefix("book/") in book]
+    toc["parts"] = [part for part in toc["parts"] if part["chapters"]]
+    for file, settings in {"_config.yml": config, "_toc.yml": toc}.items():
+        text = re.sub(r"(?<= )book/", "", yaml.safe_dump(settings))
+        (folder / file).write_text(text, encoding="utf-8")
+
+
+def render(folder: Path, builder: str = "html") -> tuple[Path, list[str]]:
+    """Build a staged book. Returns the folder of its HTML, and Sphinx's warnings."""
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    done = subprocess.run(
+        [*command, "build", str(folder), "--quiet", "--builder", builder],
+        capture_output=True,
+        encoding="utf-8",
+        env=os.environ | {"PYTHONUTF8": "1", "NO_COLOR": "1"},
+    )
+    complaints = done.stderr.replace(f"{folder.resolve()}{os.sep}", "book/")
+    if done.returncode:
+        raise BuildError(f"Jupyter Book could not make the pages.\n{complaints}")
+    warnings = [line.replace(".ipynb", ".md") for line in complaints.splitlines() if line.strip()]
+    return folder / "_build" / builder, warnings
