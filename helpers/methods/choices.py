@@ -1,11 +1,13 @@
 """Bands, horizons and periods: the paper's where they fit, and the tape's own otherwise."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 
 from helpers.errors import DataError, NoEstimate
+from helpers.methods.inputs import numbers
 
 PAPER_EDGES = (540, 580, 620, 660, 700, 740)
 
@@ -16,15 +18,20 @@ def score_bands(score: pd.Series, edges: Sequence[float]) -> pd.Series:
     >>> score_bands(pd.Series([539, 540, 700]), [540, 580]).tolist()
     ['under 540', '540-579', '580 and up']
     """
-    if len(edges) == 0 or not (np.diff(edges) > 0).all() or not np.isfinite(edges).all():
+    limits, values = numbers(edges, "edges"), numbers(score, "score")
+    if len(limits) == 0 or np.isnan(limits).any() or not (np.diff(limits) > 0).all():
         raise DataError(f"edges must be numbers in rising order, such as [620, 660]: {edges!r}.")
-    whole = all(edge == round(edge) for edge in edges) and not (score % 1 > 0).any()
+    whole = not any((np.floor(given) < given).any() for given in (limits, values))
     inner = [
-        f"{low:g}-{high - 1:g}" if whole else f"{low:g} to under {high:g}"
-        for low, high in zip(edges[:-1], edges[1:], strict=True)
+        f"{low:.10g}-{high - 1:.10g}" if whole else f"{low:.10g} to under {high:.10g}"
+        for low, high in pairwise(limits)
     ]
-    labels = [f"under {edges[0]:g}", *inner, f"{edges[-1]:g} and up"]
-    return pd.cut(score, [-np.inf, *edges, np.inf], right=False, labels=labels).rename("band")
+    labels = [f"under {limits[0]:.10g}", *inner, f"{limits[-1]:.10g} and up"]
+    codes = -np.isnan(values).astype(np.int16)
+    for edge in limits:
+        codes += values >= edge
+    bands = pd.Categorical.from_codes(codes, labels, ordered=True, validate=False)
+    return pd.Series(bands, index=score.index, name="band")
 
 
 def round_step(size: float) -> float:
@@ -42,10 +49,11 @@ def choose_edges(loans: pd.DataFrame, defaults_per_band: int = 15) -> list[float
 
     Otherwise there are up to seven bands at round numbers, and fewer when defaults are few.
     """
-    score = loans["score"].dropna()
+    score = pd.Series(numbers(loans["score"], "score")).dropna()
     if score.nunique() < 2:
         raise NoEstimate("Fewer than two different scores are known, so there are no bands.")
-    bands = int(np.clip(loans["default"].sum() // defaults_per_band, 2, 7))
+    defaults = loans["default"] if "default" in loans else loans["event"] == "default"
+    bands = int(np.clip(defaults.sum() // defaults_per_band, 2, 7))
     ends = (score < PAPER_EDGES[0]).mean(), (score >= PAPER_EDGES[-1]).mean()
     if bands == 7 and min(ends) >= 0.015:
         return list(PAPER_EDGES)

@@ -1,0 +1,214 @@
+"""Kaplan-Meier survival, the gaps between score bands, the log-rank test and Aalen-Johansen.
+
+Each is a few lines on a table of counts by month, so ties and late entry are exact. All honour
+``weight``, and all but the log-rank test honour ``sampling_weight``. Rows with a missing value are
+left out, and counted in a table's ``.attrs["left_out"]``.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.special import chdtrc, ndtri
+
+from helpers.errors import NoEstimate
+from helpers.methods.choices import choose_edges, score_bands
+from helpers.methods.counts import Counts, check_horizon, count, groups_of
+from helpers.methods.inputs import need_columns
+
+Z = float(ndtri(0.975))
+
+
+def _ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom > 0)
+
+
+def _unwatched(counts: Counts) -> np.ndarray:
+    """The months with no estimate: before any loan is watched, and after the last one leaves."""
+    n = counts.at_risk
+    return (n.cumsum(axis=1) == 0) | (n[:, ::-1].cumsum(axis=1)[:, ::-1] == 0)
+
+
+def _product_limit(counts: Counts) -> tuple[np.ndarray, np.ndarray]:
+    """Kaplan-Meier survival and its Greenwood error, by group and month."""
+    n, d = counts.at_risk, counts.default
+    hazard = np.where(np.isclose(d, n, rtol=1e-10, atol=0) & (d > 0), 1, _ratio(d, n))
+    survival = np.cumprod(1 - hazard, axis=1)
+    # With no sampling weights, spread / (n - d)^2 is Greenwood's d / (n (n - d)).
+    squared = counts.squared or counts
+    spread = squared.default * (1 - hazard) ** 2 + (squared.at_risk - squared.default) * hazard**2
+    se = survival * np.sqrt(np.cumsum(_ratio(spread.clip(0), (n - d) ** 2), axis=1))
+    unknown = _unwatched(counts) & (survival > 0)
+    return np.where(unknown, np.nan, survival), np.where(unknown, np.nan, se)
+
+
+def _by_month(
+    counts: Counts, names: pd.Index, by: str | None, **arrays: np.ndarray
+) -> pd.DataFrame:
+    months = pd.RangeIndex(1, counts.at_risk.shape[1], name="month")
+    index = months if by is None else pd.MultiIndex.from_product([names.rename(by), months])
+    table = pd.DataFrame({name: array[:, 1:].ravel() for name, array in arrays.items()}, index)
+    table.attrs["left_out"] = counts.left_out
+    return table
+
+
+def kaplan_meier(
+    loans: pd.DataFrame, by: str | None = None, horizon: int | None = None
+) -> pd.DataFrame:
+    """The life table, by month (and first by ``by``), with prepayment treated as censoring.
+
+    Its columns are ``at_risk``, ``defaults``, ``hazard``, ``survival``, Greenwood's ``se``, and a
+    95% interval from ``low`` to ``high``. Survival is NaN before the first loan is watched and
+    after the last one leaves.
+
+    >>> loans = pd.DataFrame({"stop": [1, 2, 3, 4],
+    ...                       "event": ["prepaid", "default", "censored", "censored"]})
+    >>> kaplan_meier(loans).survival.round(3).tolist()
+    [1.0, 0.667, 0.667, 0.667]
+    """
+    group, names = groups_of(loans, by)
+    counts = count(loans, group, len(names), horizon)
+    survival, se = _product_limit(counts)
+    return _by_month(
+        counts,
+        names,
+        by,
+        at_risk=counts.at_risk,
+        defaults=counts.default,
+        hazard=np.where(counts.at_risk > 0, _ratio(counts.default, counts.at_risk), np.nan),
+        survival=survival,
+        se=se,
+        low=(survival - Z * se).clip(0, 1),
+        high=(survival + Z * se).clip(0, 1),
+    )
+
+
+def cumulative_incidence(loans: pd.DataFrame, by: str | None = None) -> pd.DataFrame:
+    """The share of loans that have defaulted, and that have prepaid, by month (Aalen-Johansen).
+
+    Unlike 1 - Kaplan-Meier, it allows that a prepaid loan can never default. ``by`` names a column
+    to split the loans on.
+
+    >>> loans = pd.DataFrame({"stop": [1, 1, 1, 2, 3],
+    ...     "event": ["default", "prepaid", "censored", "default", "censored"]})
+    >>> cumulative_incidence(loans)["default"].round(3).tolist()
+    [0.2, 0.5, 0.5]
+    """
+    group, names = groups_of(loans, by)
+    counts = count(loans, group, len(names))
+    default, prepaid = (_ratio(d, counts.at_risk) for d in (counts.default, counts.prepaid))
+    running = np.cumprod(1 - default - prepaid, axis=1)
+    running_before = np.insert(running[:, :-1], 0, 1, axis=1)
+    unknown = _unwatched(counts) & (running > 1e-12)
+    incidence = {
+        cause: np.where(unknown, np.nan, np.cumsum(running_before * hazard, axis=1))
+        for cause, hazard in (("default", default), ("prepaid", prepaid))
+    }
+    return _by_month(counts, names, by, **incidence)
+
+
+@dataclass(frozen=True)
+class LogRank:
+    """A test that groups share one default hazard. ``left_out`` counts the incomplete rows."""
+
+    statistic: float
+    degrees_of_freedom: int
+    p: float
+    left_out: int = 0
+
+
+def _log_rank(n: np.ndarray, d: np.ndarray, left_out: int = 0) -> LogRank:
+    all_n, all_d = n.sum(axis=0), d.sum(axis=0)
+    share = _ratio(n, all_n)
+    excess = (d - share * all_d).sum(axis=1)  # Observed less expected defaults.
+    spread = _ratio(all_d * (all_n - all_d), all_n - 1)
+    covariance = np.diag(share @ spread) - (share * spread) @ share.T
+    # The excesses add up to zero, so their covariance is singular: invert it where it isn't.
+    variances, directions = np.linalg.eigh(covariance)
+    kept = variances > 1e-12 * max(spread.sum(), 1)
+    statistic = float(((excess @ directions[:, kept]) ** 2 / variances[kept]).sum())
+    freedom = int(kept.sum())
+    return LogRank(
+        statistic, freedom, float(chdtrc(freedom, statistic)) if freedom else np.nan, left_out
+    )
+
+
+def log_rank(loans: pd.DataFrame, by: str, horizon: int | None = None) -> LogRank:
+    """Compare each group's defaults, up to ``horizon``, with its share of the loans at risk."""
+    if "sampling_weight" in loans:
+        raise NoEstimate("The log-rank test takes no sampling weights. Compare intervals instead.")
+    group, names = groups_of(loans, by)
+    counts = count(loans, group, len(names), horizon)
+    test = _log_rank(counts.at_risk, counts.default, counts.left_out)
+    if test.degrees_of_freedom == 0:
+        raise NoEstimate(f'No default happened while two groups of "{by}" were at risk.')
+    return test
+
+
+def survival_gaps(
+    loans: pd.DataFrame,
+    edges: Sequence[float] | None = None,
+    horizon: int = 24,
+    by: str | None = "cohort",
+    *,
+    min_at_risk: int = 1,
+) -> pd.DataFrame:
+    """How much more likely each score band is to survive to ``horizon`` than the band below it.
+
+    There is a row per cohort and ``edge``. The ``gap`` is a difference of Kaplan-Meier
+    probabilities, ``above`` (the band that starts at the edge) minus ``below``. It comes with its
+    ``se``, a 95% interval from ``low`` to ``high``, and the ``p`` of a log-rank test of the two
+    bands up to the horizon. If a band has fewer than ``min_at_risk`` loans left at the horizon,
+    the gap is NaN and ``reason`` says why. ``by=None`` pools the cohorts. ``edges`` default to
+    Bhardwaj and Sengupta's, if those suit the scores.
+
+    >>> loans = pd.DataFrame({"score": [600, 600, 700, 700], "stop": [5, 30, 30, 30],
+    ...                       "event": ["default", "censored", "censored", "prepaid"]})
+    >>> survival_gaps(loans, edges=[650], by=None)[["cohort", "edge", "gap"]]
+      cohort  edge  gap
+    0    all   650  0.5
+    """
+    need_columns(loans, ["score", "stop", "event"])
+    horizon = check_horizon(horizon)
+    band = score_bands(loans["score"], edges := choose_edges(loans) if edges is None else edges).cat
+    cohort, cohorts = groups_of(loans, by)
+    code, bands = band.codes.to_numpy(), len(band.categories)
+    # A missing cohort is -1, so its cells are negative too.
+    counts = count(
+        loans, np.where(code < 0, -1, cohort * bands + code), len(cohorts) * bands, horizon
+    )
+    survival, se = (by_month[:, horizon] for by_month in _product_limit(counts))
+
+    # Sampled rows count for their effective number, not for the loans that they stand for.
+    left = _ratio(counts.at_risk**2, (counts.squared or counts).at_risk)
+    too_few = np.where(survival > 0, left[:, horizon], left.max(axis=1)) < min_at_risk - 1e-9
+    too_few |= np.isnan(survival)
+    survival = np.where(too_few, np.nan, survival)
+
+    def reason(cell: int) -> str:
+        name, n = band.categories[cell % bands], left[cell, horizon]
+        if not left[cell].any():
+            return f'No loan of the band "{name}" was watched by month {horizon}.'
+        return f'The band "{name}" has {n:.0f} at risk in month {horizon}.'
+
+    rows = []
+    for c, name in enumerate(cohorts):
+        for above, edge in enumerate(edges, start=c * bands + 1):
+            below, pair = above - 1, [above - 1, above]
+            gap = survival[above] - survival[below]
+            error = np.nan if np.isnan(gap) else np.hypot(se[above], se[below])
+            p = (
+                np.nan
+                if counts.squared
+                else _log_rank(counts.at_risk[pair], counts.default[pair]).p
+            )
+            rows.append({
+                by or "cohort": name, "edge": edge, "gap": gap, "se": error,
+                "low": gap - Z * error, "high": gap + Z * error, "p": p,
+                "below": survival[below], "above": survival[above],
+                "reason": " ".join(reason(cell) for cell in pair if too_few[cell]),
+            })  # fmt: skip
+    table = pd.DataFrame(rows)
+    table.attrs["left_out"] = counts.left_out
+    return table
