@@ -1,0 +1,75 @@
+"""Measure a job in a fresh process on one thread, and report it beside its peer."""
+
+import argparse
+import multiprocessing
+import os
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import psutil
+
+GIB = 2**30
+
+
+@dataclass(frozen=True)
+class Run:
+    """One measurement. ``peak`` is the process's resident bytes, ``extra`` those above its inputs."""
+
+    seconds: float
+    peak: int
+    extra: int
+    answer: Any
+
+
+def is_small(description: str | None) -> bool:
+    """Parse the command line that every benchmark shares."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--small", action="store_true", help="a quick run, to see that it works")
+    return parser.parse_args().small
+
+
+def measure(setup: Callable[..., Callable[[], Any]], *arguments: Any, repeats: int = 1) -> Run:
+    """Call ``setup(*arguments)`` in a new process, then measure the job that it returns.
+
+    ``setup`` does the imports and makes the inputs, and is not timed. The best time is kept.
+    """
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", MKL_NUM_THREADS="1")
+    with ProcessPoolExecutor(1, mp_context=multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_measure, setup, arguments, repeats).result()
+
+
+def _measure(setup: Callable[..., Callable[[], Any]], arguments: tuple, repeats: int) -> Run:
+    job = setup(*arguments)
+    process, finished = psutil.Process(), threading.Event()
+    before = peak = process.memory_info().rss
+
+    def watch() -> None:
+        nonlocal peak
+        while not finished.wait(0.005):
+            peak = max(peak, process.memory_info().rss)
+
+    threading.Thread(target=watch, daemon=True).start()
+    times = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        answer = job()
+        times.append(time.perf_counter() - began)
+    finished.set()
+    return Run(min(times), peak, peak - before, answer)
+
+
+def report(work: str, ours: Run, peers: dict[str, Run], tolerance: float = 1e-6) -> None:
+    """Print the ratios, and fail if a peer's answer (an array of numbers) is not ours."""
+    print(work)
+    for name, run in {"helpers": ours, **peers}.items():
+        line = f"  {name:<22}{run.seconds:8.2f} s  {run.peak / GIB:6.2f} GiB peak"
+        line += f"  {run.extra / GIB:6.2f} GiB above its inputs"
+        if run is not ours:
+            np.testing.assert_allclose(ours.answer, run.answer, rtol=tolerance, atol=tolerance)
+            line += f"  {run.seconds / ours.seconds:6.2f} times our time, same answers"
+        print(line, flush=True)
