@@ -1,0 +1,96 @@
+"""What a bad loan loses and a good loan earns, by Preto's equations and by Rossi's.
+
+Yearly rates are in percent, like the tape's ``rate``. Shares are fractions. Every assumption is an
+argument whose default is the author's value. Each takes a number, or an array with one per loan.
+"""
+
+from typing import Any
+
+import numpy as np
+from scipy.special import exprel
+
+from helpers.errors import DataError
+
+# Rossi's loss on a default, and what he changes for loans with a DTI above 43.
+ROSSI_SEVERITY = 0.25
+ROSSI_STRETCHED = {"option_cost": 0.85, "duration": 5.5}
+
+
+def cost_of_money(
+    overheads: Any = 0.7,
+    capital: Any = 0.08,
+    risk_weight: Any = 0.35,
+    return_on_equity: Any = 9.5,
+    funding: Any = 2.0,
+    default_rate: Any = 0.05,
+    severity: Any = 0.45,
+) -> Any:
+    """Preto's equation 7: what it costs to keep money lent, in percent a year.
+
+    Shareholders put up ``capital * risk_weight`` of a loan, and the rest is borrowed.
+
+    >>> round(cost_of_money(), 2)
+    5.16
+    """
+    _check_shares(
+        capital=capital, risk_weight=risk_weight, default_rate=default_rate, severity=severity
+    )
+    equity = capital * risk_weight
+    expected_loss = 100 * default_rate * severity
+    return overheads + equity * return_on_equity + (1 - equity) * funding + expected_loss
+
+
+def loss_if_bad(amount: Any, repaid: Any = 0.0375, severity: Any = 0.45) -> Any:
+    """Preto's equation 3: the balance still owed at default, times the share of it that is lost.
+
+    >>> round(float(loss_if_bad(200_000)))
+    86625
+    """
+    _check_shares(repaid=repaid, severity=severity)
+    return np.multiply(amount, (1 - repaid) * severity)
+
+
+def margin_if_good(
+    amount: Any, rate: Any, term: Any, cost: Any = 5.16, growth: Any = -2.0, life: Any = 0.75
+) -> Any:
+    """Preto's equation 4: the present value of the interest earned above the ``cost`` of money.
+
+    The balance grows by ``growth`` a year, and the loan lasts for the share ``life`` of its
+    ``term``, which is in months. A ``rate`` below the cost of money gives a negative margin.
+
+    >>> round(float(margin_if_good(200_000, rate=6.16, term=360)))
+    22217
+    """
+    _check_shares(life=life)
+    years = np.multiply(term, life / 12)
+    # Her (1 - q^t) / (c - g) with q = (1 + g) / (1 + c), in a form that is also right at c = g.
+    log_q = np.log((100 + growth) / (100 + cost))
+    annuity = years * exprel(years * log_q) / exprel(log_q) / (1 + cost / 100)
+    return np.subtract(rate, cost) / 100 * np.asarray(amount) * annuity
+
+
+def rossi_profit(
+    amount: Any,
+    note_rate: Any = 5.7,
+    credit_cost: Any = 0.0,
+    option_cost: Any = 1.15,
+    servicing: Any = 0.05,
+    origination: Any = 0.5,
+    funding: Any = 3.066,
+    duration: Any = 4.5,
+) -> Any:
+    """Rossi's lifetime profit: the note rate less five yearly costs, times the years it lasts.
+
+    He prints no ``credit_cost``. Leave it at 0 when each default is charged as a loss of its own.
+
+    >>> round(float(rossi_profit(100_000))), round(float(rossi_profit(100_000, **ROSSI_STRETCHED)))
+    (4203, 6787)
+    """
+    yearly = note_rate - credit_cost - option_cost - servicing - origination - funding
+    return np.multiply(amount, yearly / 100 * duration)
+
+
+def _check_shares(**shares: Any) -> None:
+    for name, share in shares.items():
+        if not np.all((share >= 0) & (share <= 1)):
+            raise DataError(f"{name} must be a fraction from 0 to 1: write 0.45 for 45%.")
