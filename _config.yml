@@ -24,14 +24,28 @@ html:
 
 sphinx:
   recursive_update: true
-  extra_extensions:
-    - sphinx.ext.autodoc
-    - sphinx.ext.napoleon
-    - sphinx_exercise
-    - sphinx-mathjax-offline
   config:
+    # Jupyter Book's own list, less the two that reach for the network, plus ours.
+    extensions:
+      - jupyter_book
+      - myst_nb
+      - sphinx_book_theme
+      - sphinx_comments
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_togglebutton
+      - sphinx-mathjax-offline
+      - sphinx.ext.autodoc
+      - sphinx.ext.napoleon
+      - sphinxcontrib.bibtex
+      - helpers.site.theme
     language: en
-    bibtex_reference_style: author_year
+    numfig_format: {figure: Figure %s}
+    bibtex_reference_style: author_year_round
+    togglebutton_hint: Show
+    togglebutton_hint_hide: Hide
     myst_heading_anchors: 3
     nb_execution_raise_on_error: true
     nb_render_markdown_format: myst

@@ -14,10 +14,10 @@ from nbformat import NotebookNode
 from nbformat.v4 import new_markdown_cell, new_notebook
 
 import helpers as h
-from helpers.site import cache, sources
-from helpers.site.browser import QUIET, find_browser
-from helpers.site.execute import BuildError, run_chapter, take_warnings
+from helpers.site import BuildError, cache, sources
+from helpers.site.execute import run_chapter, take_warnings
 from helpers.site.figures import figure_options, is_figure
+from helpers.site.pdf import QUIET, find_browser
 from helpers.site.render import render, stage
 
 SLOW_SECONDS = 1.0

@@ -3,11 +3,12 @@
 import hashlib
 import json
 import os
+import re
 import sys
 import tomllib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
-from importlib.metadata import distributions
+from importlib.metadata import PackageNotFoundError, distribution
 from pathlib import Path
 
 import nbformat
@@ -40,10 +41,21 @@ def _contents(paths: Iterable[Path]) -> Iterator[tuple[str, str]]:
 
 
 def code_key() -> str:
-    """Changes with anything in ``helpers``, and with the version of any library."""
-    # Reading every package's metadata is slow, and its folder's name has the version in it.
-    libraries = sorted(Path(str(getattr(each, "_path", ""))).name for each in distributions())
-    return digest(list(_contents([sources.PACKAGE])), libraries, sys.version)
+    """Changes with anything in ``helpers``, and with the version of any library under it."""
+    versions, waiting = {}, ["scorebook"]
+    for name in waiting:
+        with suppress(PackageNotFoundError):
+            if name not in versions:
+                library = distribution(name)
+                versions[name] = library.version
+                needs = [need for need in library.requires or [] if "extra ==" not in need]
+                waiting += [re.split(r"[^\w.-]", need)[0].lower() for need in needs]
+    return digest(list(_contents([sources.PACKAGE])), versions, sys.version)
+
+
+def sources_key() -> str:
+    """Changes with any of the book's sources."""
+    return digest(list(_contents(sources.ROOT / n for n in ("book", "_config.yml", "_toc.yml"))))
 
 
 def data_key(paths: Sequence[Path], mapping: Path | None) -> str:

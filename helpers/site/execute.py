@@ -13,17 +13,19 @@ from nbclient import NotebookClient
 from nbclient.exceptions import CellExecutionError, DeadKernelError
 from nbformat import NotebookNode
 
+from helpers.site import BuildError
 from helpers.site.sources import code_cells
 
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
 
-class BuildError(Exception):
-    """The book could not be made. The message says which part failed."""
+def plain(text: str) -> str:
+    """Terminal output without its colours."""
+    return re.sub(r"\x1b\[[0-9;]*m", "", text)
 
 
 def run_chapter(notebook: NotebookNode, tape: Path | None) -> None:
-    """Fill in each cell's outputs and ``seconds``. ``tape`` is a saved tape, or None to simulate."""
+    """Fill in each cell's outputs and ``seconds``. ``tape`` is a saved one, or None to simulate."""
     lines = dict(zip(map(id, notebook.cells), notebook.metadata.source_map, strict=True))
     running, began = notebook.cells[0], 0.0
 
@@ -49,7 +51,7 @@ def run_chapter(notebook: NotebookNode, tape: Path | None) -> None:
             env = _environment(tape, scratch)
             client.execute(cleanup_kc=True, cwd=scratch, env=env, stderr=subprocess.DEVNULL)
         except CellExecutionError as error:
-            trace = re.sub(r"\x1b\[[0-9;]*m", "", "\n".join(running.outputs[-1].traceback))
+            trace = plain("\n".join(running.outputs[-1].traceback))
             raise BuildError(f"the cell at line {lines[id(running)]} failed.\n{trace}") from error
         except DeadKernelError as error:
             raise BuildError(

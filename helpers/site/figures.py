@@ -18,7 +18,7 @@ def figure_options(cell: NotebookNode) -> dict:
     return cell.metadata.get("mystnb", {}).get("figure", {})
 
 
-def settle_figures(book: dict[str, NotebookNode]) -> dict[str, NotebookNode]:
+def drop_undrawn(book: dict[str, NotebookNode]) -> dict[str, NotebookNode]:
     """A copy of the executed pages in which every caption and reference has a figure."""
     book = deepcopy(book)
     undrawn = [
@@ -36,9 +36,6 @@ def settle_figures(book: dict[str, NotebookNode]) -> dict[str, NotebookNode]:
         return f"{'A' if opens_sentence else 'a'} figure that these loans are too few to draw"
 
     for page in book.values():
-        placed = zip(page.cells, page.metadata.source_map, strict=True)
-        parts = [(part, line) for cell, line in placed for part in _split(cell)]
-        page.cells, page.metadata.source_map = map(list, zip(*parts, strict=True))
         for cell in page.cells:
             if cell.cell_type == "markdown":
                 role = r"\{(?:numref|ref)\}`(?:[^`<]*<)?(?P<name>[^`<>]+)>?`"
@@ -46,8 +43,14 @@ def settle_figures(book: dict[str, NotebookNode]) -> dict[str, NotebookNode]:
     return book
 
 
-def _split(cell: NotebookNode) -> list[NotebookNode]:
+def isolate_figures(page: NotebookNode) -> None:
     """MyST-NB repeats a cell's caption under each output, so the others get cells of their own."""
+    placed = zip(page.cells, page.metadata.source_map, strict=True)
+    parts = [(part, line) for cell, line in placed for part in _split(cell)]
+    page.cells, page.metadata.source_map = map(list, zip(*parts, strict=True))
+
+
+def _split(cell: NotebookNode) -> list[NotebookNode]:
     if not figure_options(cell) or len(cell.outputs) == 1:
         return [cell]
     figure = [output for output in cell.outputs if is_figure(output)][-1]

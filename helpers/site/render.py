@@ -11,15 +11,18 @@ import nbformat
 import yaml
 from nbformat import NotebookNode
 
-from helpers.site import sources
-from helpers.site.execute import BuildError
-from helpers.site.figures import settle_figures
+from helpers.site import BuildError, sources
+from helpers.site.execute import plain
+from helpers.site.figures import drop_undrawn, isolate_figures
+
+_UNUSED = (".buildinfo", "_static/**/*.map", "_static/mathjax/*.js", "_static/locales/*/*/*")
 
 
 def stage(book: dict[str, NotebookNode], folder: Path) -> None:
     """Lay the pages out for Jupyter Book, with ``book/`` as the top, so that it is the site's."""
     shutil.copytree(sources.ROOT / "book", folder, ignore=shutil.ignore_patterns("*.md", ".*"))
-    for name, page in settle_figures(book).items():
+    for name, page in drop_undrawn(book).items():
+        isolate_figures(page)
         (folder / name).parent.mkdir(exist_ok=True)
         if sources.code_cells(page):
             page.metadata["kernelspec"] = {"name": "python3", "display_name": "Python 3"}
@@ -31,7 +34,6 @@ def stage(book: dict[str, NotebookNode], folder: Path) -> None:
 
     config, toc = sources.settings("_config.yml"), sources.settings("_toc.yml")
     config["execute"]["execute_notebooks"] = "off"
-    config["sphinx"]["extra_extensions"].append("helpers.site.theme")
     if config["repository"]["url"]:
         config["repository"]["path_to_book"] = "notebooks"  # Where postBuild exports them.
         config["launch_buttons"] = {
@@ -46,17 +48,22 @@ def stage(book: dict[str, NotebookNode], folder: Path) -> None:
         (folder / file).write_text(text, encoding="utf-8")
 
 
-def render(folder: Path, builder: str = "html") -> tuple[Path, list[str]]:
+def render(folder: Path) -> tuple[Path, list[str]]:
     """Build a staged book. Returns the folder of its HTML, and Sphinx's warnings."""
     command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
     done = subprocess.run(
-        [*command, "build", str(folder), "--quiet", "--builder", builder],
+        [*command, "build", str(folder), "--quiet"],
         capture_output=True,
         encoding="utf-8",
-        env=os.environ | {"PYTHONUTF8": "1", "NO_COLOR": "1"},
+        env=os.environ | {"PYTHONUTF8": "1"},
     )
-    complaints = done.stderr.replace(f"{folder.resolve()}{os.sep}", "book/")
+    complaints = plain(done.stderr).replace(f"{folder.resolve()}{os.sep}", "book/")
     if done.returncode:
         raise BuildError(f"Jupyter Book could not make the pages.\n{complaints}")
     warnings = [line.replace(".ipynb", ".md") for line in complaints.splitlines() if line.strip()]
-    return folder / "_build" / builder, warnings
+    html = folder / "_build" / "html"
+    for unused in [file for pattern in _UNUSED for file in html.glob(pattern)]:
+        if unused.name != "tex-chtml.js":
+            unused.unlink()
+    (html / ".nojekyll").touch()  # Or GitHub Pages hides the folders that start with "_".
+    return html, warnings

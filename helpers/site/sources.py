@@ -24,6 +24,11 @@ def pages() -> dict[str, Path]:
     return {file.removeprefix("book/"): ROOT / f"{file}.md" for file in files}
 
 
+def has_notebook(page: str) -> bool:
+    """Whether a page is one to work through: a chapter, or the case study."""
+    return page == "appendix/case-study" or (page != "index" and "/" not in page)
+
+
 def read_page(path: Path) -> "NotebookNode":
     """A page as a notebook with no outputs. A page without code is one Markdown cell."""
     from myst_nb.core.read import read_myst_markdown_notebook
