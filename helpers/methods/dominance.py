@@ -124,7 +124,7 @@ def verdict(t: ArrayLike, critical: float) -> str:
 
 
 def _accumulator(widths: np.ndarray, order: int) -> np.ndarray:
-    """The matrix that sums cell shares, and then takes the area under the result order - 1 times."""
+    """The matrix that sums cell shares, then takes the area under the result order - 1 times."""
     running_sum = np.tri(len(widths))
     next_widths = np.r_[widths[1:], 0]
     trapezoids = (running_sum * widths + np.tri(len(widths), k=-1) * next_widths) / 2
