@@ -1,0 +1,75 @@
+"""Goods and bads at each distinct score: the one table that ROC, odds lines and cutoffs need."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from helpers.errors import DataError, NoEstimate
+from helpers.methods.inputs import numbers
+
+
+@dataclass(frozen=True, eq=False)
+class Tally:
+    """The distinct scores in rising order, and the goods and bads at each."""
+
+    score: np.ndarray
+    goods: np.ndarray
+    bads: np.ndarray
+    left_out: int
+
+
+def outcomes(default: ArrayLike, name: str = "default") -> np.ndarray:
+    """Outcomes as 1.0 (bad), 0.0 (good) or NaN (unknown). True counts as bad."""
+    y = numbers(default, name)
+    if (strange := (y < 0) | (y > 1) | ((y > 0) & (y < 1))).any():
+        raise DataError(
+            f'"{name}" holds {y[strange][0]:g}. Recode it as 1 for a bad loan and 0 for a good one.'
+        )
+    return y
+
+
+def beside(first: ArrayLike, values: ArrayLike, name: str) -> ArrayLike:
+    """``values`` in the order of ``first``: by label if they have the same labels, as in pandas."""
+    if np.shape(values) != np.shape(first)[:1]:
+        raise DataError(
+            f'"{name}" has {np.size(values):,} values for {np.shape(first)[0]:,} loans. '
+            "Give one value for each loan."
+        )
+    if isinstance(first, pd.Series | pd.DataFrame) and isinstance(values, pd.Series):
+        ours, theirs = first.index, values.index
+        if not ours.equals(theirs) and theirs.is_unique and theirs.isin(ours).all():
+            return values.reindex(ours)
+    return values
+
+
+def tally(
+    score: ArrayLike, default: ArrayLike, weight: ArrayLike | None = None, *, signed: bool = False
+) -> Tally:
+    """Count the goods and bads at each distinct score, leaving out rows that lack either value.
+
+    With ``weight``, add that up instead: a count of loans or, if ``signed``, any amount of money.
+
+    >>> counts = tally([700, 600, 700, None], [0, 1, 1, 0])
+    >>> counts.score.tolist(), counts.goods.tolist(), counts.bads.tolist(), counts.left_out
+    ([600.0, 700.0], [0.0, 1.0], [1.0, 1.0], 1)
+    """
+    s = numbers(score, "score")
+    y = outcomes(beside(score if np.ndim(score) else s, default, "default"))
+    known = ~(np.isnan(s) | np.isnan(y))
+    if not known.any():
+        raise NoEstimate("No loan has both a score and an outcome.")
+    left_out = len(known) - int(known.sum())
+    s, bad = (s[known], y[known] == 1) if left_out else (s, y == 1)
+    if weight is not None:
+        w = numbers(beside(score, weight, "weight"), "weight")[known]
+        if np.isnan(w).any() or not (signed or (w >= 0).all()):
+            raise DataError('"weight" is missing or negative for some loans. Correct those rows.')
+        place, distinct = pd.factorize(s, sort=True)
+        sums = np.bincount(2 * place + bad, w, 2 * len(distinct))
+        return Tally(distinct, sums[::2], sums[1::2], left_out)
+    # Sorting values is several times as fast as sorting rows.
+    distinct, loans = np.unique(s, return_counts=True)
+    bads = np.bincount(distinct.searchsorted(np.sort(s[bad])), minlength=len(distinct))
+    return Tally(distinct, (loans - bads).astype(float), bads.astype(float), left_out)
