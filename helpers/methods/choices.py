@@ -69,6 +69,15 @@ def choose_edges(loans: pd.DataFrame, defaults_per_band: int = 15) -> list[float
     return [float(above_lowest.quantile(0.5, interpolation="lower"))]
 
 
+def halve_bands(edges: Sequence[float]) -> list[float]:
+    """The same bands, with each inner one cut in two.
+
+    >>> halve_bands([540, 580, 620])
+    [540, 560.0, 580, 600.0, 620]
+    """
+    return sorted([*edges, *((low + high) / 2 for low, high in pairwise(edges))])
+
+
 def choose_horizon(loans: pd.DataFrame, preferred: int = 24) -> int:
     """The ``preferred`` loan age in months, unless the tape can't speak for it.
 

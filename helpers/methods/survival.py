@@ -146,6 +146,21 @@ def log_rank(loans: pd.DataFrame, by: str, horizon: int | None = None) -> LogRan
     return test
 
 
+def _too_thin(counts: Counts, survival: np.ndarray, min_at_risk: int) -> np.ndarray:
+    """For each group, why its survival to the last month can't be trusted, or "" if it can."""
+    # Sampled rows count for their effective number, not for the loans that they stand for.
+    at_risk = _ratio(counts.at_risk**2, (counts.squared or counts).at_risk).round(6)
+    # With late entry the early months can be the thin ones, and one default there sinks the curve.
+    matters = counts.default > 0
+    matters[:, -1] |= survival != 0
+    fewest = np.where(matters, at_risk, np.inf)
+    return np.array([
+        f"{f'only {n:.0f}' if n else 'no'} loan{'' if n == 1 else 's'} at risk in month {month}"
+        if n == 0 or (min_at_risk > 1 and n < min_at_risk) else ""
+        for n, month in zip(fewest.min(axis=1), fewest.argmin(axis=1), strict=True)
+    ])  # fmt: skip
+
+
 def survival_gaps(
     loans: pd.DataFrame,
     edges: Sequence[float] | None = None,
@@ -159,9 +174,9 @@ def survival_gaps(
     There is a row per cohort and ``edge``. The ``gap`` is a difference of Kaplan-Meier
     probabilities, ``above`` (the band that starts at the edge) minus ``below``. It comes with its
     ``se``, a 95% interval from ``low`` to ``high``, and the ``p`` of a log-rank test of the two
-    bands up to the horizon. If a band has fewer than ``min_at_risk`` loans left at the horizon,
-    the gap is NaN and ``reason`` says why. ``by=None`` pools the cohorts. ``edges`` default to
-    Bhardwaj and Sengupta's, if those suit the scores.
+    bands up to the horizon. If a band has fewer than ``min_at_risk`` loans at risk at the horizon
+    or at one of its defaults, the gap is NaN and ``reason`` says why. ``by=None`` pools the
+    cohorts. ``edges`` default to Bhardwaj and Sengupta's, if those suit the scores.
 
     >>> loans = pd.DataFrame({"score": [600, 600, 700, 700], "stop": [5, 30, 30, 30],
     ...                       "event": ["default", "censored", "censored", "prepaid"]})
@@ -180,17 +195,8 @@ def survival_gaps(
     )
     survival, se = (by_month[:, horizon] for by_month in _product_limit(counts))
 
-    # Sampled rows count for their effective number, not for the loans that they stand for.
-    left = _ratio(counts.at_risk**2, (counts.squared or counts).at_risk)
-    too_few = np.where(survival > 0, left[:, horizon], left.max(axis=1)) < min_at_risk - 1e-9
-    too_few |= np.isnan(survival)
-    survival = np.where(too_few, np.nan, survival)
-
-    def reason(cell: int) -> str:
-        name, n = band.categories[cell % bands], left[cell, horizon]
-        if not left[cell].any():
-            return f'No loan of the band "{name}" was watched by month {horizon}.'
-        return f'The band "{name}" has {n:.0f} at risk in month {horizon}.'
+    reasons = _too_thin(counts, survival, min_at_risk)
+    survival = np.where(reasons == "", survival, np.nan)
 
     rows = []
     for c, name in enumerate(cohorts):
@@ -207,7 +213,10 @@ def survival_gaps(
                 by or "cohort": name, "edge": edge, "gap": gap, "se": error,
                 "low": gap - Z * error, "high": gap + Z * error, "p": p,
                 "below": survival[below], "above": survival[above],
-                "reason": " ".join(reason(cell) for cell in pair if too_few[cell]),
+                "reason": " ".join(
+                    f'The band "{band.categories[cell % bands]}" has {reasons[cell]}.'
+                    for cell in pair if reasons[cell]
+                ),
             })  # fmt: skip
     table = pd.DataFrame(rows)
     table.attrs["left_out"] = counts.left_out
