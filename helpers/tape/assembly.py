@@ -1,0 +1,230 @@
+"""From a table and a mapping to a tape."""
+
+from dataclasses import replace
+
+import pandas as pd
+from pandas.api.types import is_numeric_dtype
+
+from helpers.errors import DataError
+from helpers.tape import dates, endings, fields, values
+from helpers.tape.history import History
+from helpers.tape.mapping import INGREDIENTS, Mapping
+from helpers.tape.messages import cure, first_fault, quoted, tally, where
+from helpers.tape.model import COLUMNS, EXTRAS, Tape
+from helpers.tape.names import assign_roles, find
+from helpers.tape.panel import reduce_panel
+from helpers.tape.predictors import choose_predictors, resolve_model
+
+_TAPE = (*COLUMNS, *EXTRAS)
+
+
+def assemble(table: pd.DataFrame, name: str, mapping: Mapping, notes: list[str]) -> Tape:
+    """Make a tape from a tidied table, whose index says where each row is in its file."""
+    roles = assign_roles(table, mapping, notes)
+    mapping = replace(mapping, model=mapping.model | resolve_model(mapping, [*{*table, *roles}]))
+    table = _recoded(table, roles, mapping, notes)
+    mark = mapping.file.get("decimal") or values.decimal_mark(table)
+    event = endings.read_events(table, roles, mapping, notes)
+    rows = _typed(table, roles, mapping, mark, notes)
+    rows["loan_id"] = _ids(table, roles, notes)
+    repeats = rows["loan_id"].duplicated()
+    panel = "month" in roles or (repeats.any() and {"start", "stop"} <= set(rows))
+    _add_ages(rows, table, event, roles, mapping, notes)
+    rows["event"], history = event, None
+    if panel:
+        spent = [roles[role] for role in INGREDIENTS if role in roles]
+        rows, history = reduce_panel(rows.drop(columns=spent, errors="ignore"), notes)
+    else:
+        if "event" in roles and "default" in roles:
+            rows["default"] = _ever_defaulted(table[roles["default"]], event)
+        rows = _without_repeats(rows, table, roles, notes) if repeats.any() else rows
+    loans = _finished(rows, notes)
+    predictors = choose_predictors(loans, roles, mapping, notes)
+    return Tape(loans, name, notes, predictors, periods=History(history) if panel else None)
+
+
+def _recoded(
+    table: pd.DataFrame, roles: dict[str, str], mapping: Mapping, notes: list[str]
+) -> pd.DataFrame:
+    """Apply [missing] and [words], whose keys are the tape's names or the file's."""
+    table = table.copy(deep=False)
+    for section in ("missing", "words"):
+        for wanted, rule in getattr(mapping, section).items():
+            found = find(wanted, [*{*roles, *table}], section)
+            column = table[roles.get(found, found)]
+            listed = values.among(column, list(rule))
+            if section == "missing":
+                table[column.name] = column.mask(listed)
+                what = f"{quoted(rule)} in {quoted([column.name])}"
+                tally(notes, f'Values of {what}, which mean "not known"', listed.sum())
+            else:
+                words = {values.spell(code): str(word) for code, word in rule.items()}
+                recoded = values.each(column, lambda v, w=words: w.get(values.spell(v), str(v)))  # type: ignore[misc]
+                table[column.name] = recoded.astype(values.TEXT)
+                tally(notes, f"Codes in {quoted([column.name])} put into words", listed.sum())
+                what = f"Values of {quoted([column.name])} with no word, left as they are"
+                tally(notes, what, (column.notna() & ~listed).sum())
+    return table
+
+
+def _typed(
+    table: pd.DataFrame, roles: dict[str, str], mapping: Mapping, mark: str | None, notes: list[str]
+) -> pd.DataFrame:
+    """Every column but the id and the outcome, under its name on the tape."""
+    columns = {}
+    for role, name in list(roles.items()):
+        if role not in _TAPE or role in ("loan_id", "event", "default"):
+            continue
+        column, yearly = table[name], r"(19|20)\d\d(\.0)?"
+        if (
+            role == "originated"
+            and column.dropna().head(99).astype(str).str.fullmatch(yearly).all()
+        ):
+            role = "cohort"
+        try:
+            columns[role] = fields.tape_column(role, column, mapping, mark, notes)
+        except DataError as error:
+            if role in mapping.columns:
+                raise
+            undo = cure("columns", f'{role} = ""')
+            raise DataError(f"{error} Or is the column not the tape's {role}? {undo}") from None
+    if "weight" in columns and "weight" not in mapping.columns:
+        if (columns["weight"] % 1 > 0).any() and "sampling_weight" not in columns:
+            columns["sampling_weight"] = columns.pop("weight")
+            notes.append("The weights are not whole numbers, so they are taken as sampling_weight.")
+        else:
+            notes.append(
+                "Took the weights for counts of identical loans. Are the rows a sample? "
+                + cure("columns", f"sampling_weight = {quoted([roles['weight']])}")
+            )
+    taken = {name for role, name in roles.items() if role in _TAPE}
+    for name in (name for name in table if name not in taken):
+        label = f"{name} (file)" if name in _TAPE else name
+        if label != name:
+            notes.append(f"The file's own {quoted([name])} is kept as {quoted([label])}.")
+        columns[label] = fields.other_column(table[name], mark, notes)
+    return pd.DataFrame(columns, index=table.index)
+
+
+def _ids(table: pd.DataFrame, roles: dict[str, str], notes: list[str]) -> pd.Series:
+    if "loan_id" not in roles or table[roles["loan_id"]].isna().all():
+        if "month" in roles:
+            raise DataError(
+                "a file with a row per loan and period needs loan ids. "
+                + cure("columns", 'loan_id = "Your column"')
+            )
+        notes.append("The file has no loan ids, so the loans are numbered in order.")
+        return pd.Series(range(1, len(table) + 1), table.index).astype(values.TEXT)
+    ids = table[roles["loan_id"]]
+    if ids.hasnans:
+        raise DataError(
+            f"{quoted([ids.name])} is empty on {where(ids.isna())}. Give that loan an id, or delete "
+            "the row if it is no loan. Or should the loans be numbered in order? "
+            + cure("columns", 'loan_id = ""')
+        )
+    return (values.whole_if_possible(ids) if is_numeric_dtype(ids) else ids).astype(values.TEXT)
+
+
+def _add_ages(
+    rows: pd.DataFrame,
+    table: pd.DataFrame,
+    event: pd.Series,
+    roles: dict[str, str],
+    mapping: Mapping,
+    notes: list[str],
+) -> None:
+    """Work out ``start`` and ``stop``, if the file gives ages or dates."""
+    if "stop" not in rows and "month" in roles:
+        rows["stop"] = _period_ages(rows, table[roles["month"]], mapping, notes)
+    elif "stop" not in rows and "ended" in roles and "originated" in rows:
+        column = values.without_words_for_missing(table[roles["ended"]], notes)
+        ended = dates.months(column, mapping.file.get("date_format"), notes)
+        running = ended.isna() & (event == "censored")
+        until = endings.last_month(pd.concat([ended, rows["originated"]]), mapping)
+        what = (
+            f"Running loans with no end date, censored in {until // 12:.0f}-{until % 12 + 1:02.0f}"
+        )
+        tally(notes, f"{what} (as_of under [file] sets that month)", running.sum())
+        rows["stop"] = endings.age_at(
+            ended.mask(running, until), rows["originated"], roles["ended"]
+        )
+    elif "stop" not in rows and "ended" in mapping.columns and "ended" in roles:
+        raise DataError(
+            "an end date gives a loan's age only with the date on which it was made. "
+            + cure("columns", 'originated = "Your column"')
+        )
+    if "stop" not in rows:
+        return
+    if "start" not in rows and "month" in roles:
+        ages = rows[["loan_id", "stop"]].sort_values("stop", kind="stable")
+        steps = ages.groupby("loan_id")["stop"].diff()
+        step = steps[steps > 0].mode().min() if (steps > 0).any() else 1
+        notes.append(f"Took each row to cover the {step:.0f} month(s) up to its age.")
+        rows["stop"] = rows["stop"].clip(lower=1)
+        rows["start"] = (rows["stop"] - step).clip(lower=0)
+    start = rows.get("start", pd.Series(0, rows.index))
+    tally(notes, "Rows with no start, taken as seen from origination", start.isna().sum())
+    rows["start"], rows["stop"] = endings.at_risk(start.fillna(0), rows["stop"], notes)
+
+
+def _period_ages(
+    rows: pd.DataFrame, period: pd.Series, mapping: Mapping, notes: list[str]
+) -> pd.Series:
+    name = quoted([period.name])
+    if period.dropna().head(1000).astype(str).str.fullmatch(r"-?\d{1,4}(\.0)?").all():
+        notes.append(f"Took {name} for the loan's age. If another column is, map it as stop.")
+        return fields.tape_column("month", period, mapping, ".", notes)
+    month = dates.months(period, mapping.file.get("date_format"), notes)
+    if "originated" in rows:
+        made = rows["originated"].groupby(rows["loan_id"].array).transform("first")
+        return endings.age_at(month, made, str(period.name))
+    notes.append("With no origination date, a loan's first row is taken for its first month.")
+    rows["originated"] = month.groupby(rows["loan_id"].array).transform("min") - 1
+    return endings.age_at(month, rows["originated"], str(period.name))
+
+
+def _ever_defaulted(column: pd.Series, event: pd.Series) -> pd.Series:
+    """A tape's own ``default``, which may count a default that came after ``stop``."""
+    implied, flags = (event == "default").astype(float).mask(event.isna()), values.yes_or_no(column)
+    if flags is not None and (faulty := (flags == 0) & (implied == 1)).any():
+        raise DataError(
+            f"{first_fault(column, faulty)}, where the event is a default. Correct one."
+        )
+    return implied if flags is None else flags.fillna(implied)
+
+
+def _without_repeats(
+    rows: pd.DataFrame, table: pd.DataFrame, roles: dict[str, str], notes: list[str]
+) -> pd.DataFrame:
+    copies = table.duplicated()
+    if (faulty := rows["loan_id"].duplicated() & ~copies).any():
+        lines = 'month = "Your column", if there is a row per period,', 'loan_id = ""'
+        raise DataError(
+            f"{first_fault(table[roles['loan_id']], faulty)}, and on an earlier row that differs. "
+            f"{cure('columns', *lines)} The second makes each row a loan."
+        )
+    tally(notes, "Rows that are copies of an earlier one, id and all, left out", copies.sum())
+    return rows[~copies]
+
+
+def _finished(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Derive the remaining columns, and put all in the tape's order."""
+    if "default" not in rows:
+        rows = rows.assign(default=(rows["event"] == "default").astype(float))
+        rows["default"] = rows["default"].mask(rows["event"].isna())
+    columns = dict(rows.reset_index(drop=True).items())
+    tally(notes, "Loans whose outcome is not known", columns["default"].isna().sum())
+    if "stop" in columns and columns["stop"].notna().any():
+        tally(notes, "Loans whose duration is not known", columns["stop"].isna().sum())
+        tally(notes, "Loans first seen late, at risk only from then", (columns["start"] > 0).sum())
+    else:
+        columns = {n: c for n, c in columns.items() if n not in ("start", "stop", "event")}
+    if "originated" in columns:
+        columns.setdefault("cohort", columns["originated"] // 12)
+        columns["originated"] = dates.as_dates(columns["originated"])
+    for name in {"cohort", "start", "stop", "default"} & set(columns):
+        columns[name] = values.whole_if_possible(columns[name])
+    if empty := [name for name, column in columns.items() if column.isna().all()]:
+        notes.append(f"Empty columns, left out: {quoted(empty, 20)}.")
+    order = [*(name for name in _TAPE if name in columns), *(n for n in columns if n not in _TAPE)]
+    return pd.DataFrame({name: columns[name] for name in order if name not in empty}, copy=False)

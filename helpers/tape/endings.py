@@ -1,0 +1,160 @@
+"""How each loan ended, and when."""
+
+import operator
+import re
+from difflib import get_close_matches
+
+import numpy as np
+import pandas as pd
+
+from helpers.errors import DataError, did_you_mean
+from helpers.tape import dates, values
+from helpers.tape.fields import OLDEST_LOAN
+from helpers.tape.mapping import Mapping
+from helpers.tape.messages import cure, first_fault, quoted, tally, where
+from helpers.tape.model import EVENTS
+
+_COMPARISONS = {
+    ">=": operator.ge, "<=": operator.le, "==": operator.eq, "!=": operator.ne,
+    ">": operator.gt, "<": operator.lt, "=": operator.eq,
+}  # fmt: skip
+# Words that leave no doubt. A status with any other word needs a mapping.
+_PLAIN = {
+    "default": ["default", "defaulted", "charged off", "charge off", "written off", "bad"],
+    "prepaid": ["prepaid", "paid", "paid off", "fully paid", "paid in full", "repaid"],
+    "censored": ["censored", "current", "active", "performing", "open", "good"],
+}
+
+
+def read_events(
+    table: pd.DataFrame, roles: dict[str, str], mapping: Mapping, notes: list[str]
+) -> pd.Series:
+    """Each row's event, from a status column or from 0/1 columns. Missing where not known."""
+    order = ("status", "event", "default") if mapping.status else ("event", "default", "status")
+    present = [role for role in order if role in roles]
+    if not present:
+        raise DataError(_no_outcome(table))
+    role = present[0]
+    if role == "event" and "default" in roles and not _is_plain(table[roles[role]]):
+        role = "status" if mapping.status and "status" in roles else "default"
+    column = values.without_words_for_missing(table[roles[role]], notes)
+    if column.isna().all():
+        raise DataError(f"{quoted([column.name])} is empty, so no loan has an outcome.")
+    flags = values.yes_or_no(column) if role == "default" else None
+    if "default" in mapping.status or _is_plain(column):
+        rules = mapping.status if "default" in mapping.status else _PLAIN | mapping.status
+        bad = _matches(column, "default", rules, mapping, notes)
+        paid = _matches(column, "prepaid", rules, mapping, notes) & ~bad
+        running = column[~bad & ~paid].value_counts()
+        if role != "event" and not any(
+            isinstance(r, str) and r[:1] in "<>" for r in rules.values()
+        ):
+            counts = [f"{quoted([value])} ({n:,})" for value, n in running.head(12).items()]
+            more = f" and {len(running) - 12:,} more" if len(running) > 12 else ""
+            if counts:
+                notes.append(f"Neither a default nor paid in full: {', '.join(counts)}{more}.")
+    elif flags is not None:
+        bad, paid = flags == 1, pd.Series(False, column.index)
+    else:
+        raise DataError(_which_is_bad(column, role))
+    if "prepaid" in roles:
+        if (flags := values.yes_or_no(table[roles["prepaid"]])) is None:
+            raise DataError(
+                f"{quoted([roles['prepaid']])} is taken for prepaid, but is not 1 or 0. Correct it. "
+                "Or is it something else? " + cure("columns", 'prepaid = ""')
+            )
+        tally(notes, "Rows both in default and paid, taken as defaults", (bad & flags.eq(1)).sum())
+        paid |= flags == 1
+    codes = np.select([column.isna(), bad, paid], [-1, 1, 2], 0)
+    return pd.Series(pd.Categorical.from_codes(codes, dtype=EVENTS), column.index)
+
+
+def _is_plain(column: pd.Series) -> bool:
+    words = [word for group in _PLAIN.values() for word in group]
+    return bool((values.among(column, words) | column.isna()).all())
+
+
+def _matches(
+    column: pd.Series, event: str, rules: dict, mapping: Mapping, notes: list[str]
+) -> pd.Series:
+    rule = rules.get(event, [])
+    listed = rule if isinstance(rule, list) else [rule]
+    found = pd.Series(False, column.index)
+    tests = [re.fullmatch(r"\s*([<>=!]=|[<>=])\s*(-?\d+(?:\.\d+)?)\s*", str(v)) for v in listed]
+    words = [value for value, test in zip(listed, tests, strict=True) if not test]
+    named = [v for r in rules.values() for v in (r if isinstance(r, list) else [r])]
+    for test in filter(None, tests):
+        # Codes such as RA or XX must be listed, or declared missing: they are never compared.
+        number = values.numbers(column.mask(values.among(column, named)), ".", [], strict=True)
+        found |= _COMPARISONS[test[1]](number, float(test[2])) & number.notna()
+    found |= values.among(column, [int(w) if isinstance(w, bool) else w for w in words] + words)
+    if event in mapping.status:
+        held = column.dropna().unique().tolist()
+        spare = {values.spell(v) for v in held} - {values.spell(v) for v in named}
+        for word in (word for word in words if not values.among(column, [word]).any()):
+            if get_close_matches(values.spell(word), spare, cutoff=0.85) or (
+                event == "default" and not found.any()
+            ):
+                raise DataError(
+                    f"[status] lists {quoted([word])}, but {quoted([column.name])} holds only "
+                    f"{quoted(held, 12)}.{did_you_mean(word, held)}"
+                )
+    if any(tests):
+        what = f"Rows taken as {event} because {quoted([column.name])} is {quoted(listed)}"
+        tally(notes, what, found.sum())
+    return found
+
+
+def _which_is_bad(column: pd.Series, role: str) -> str:
+    held = column.value_counts().index.tolist()
+    name = quoted([column.name])
+    if role == "default" and values.among(column, [0, 1]).mean() > 0.9:
+        return (
+            f"{first_fault(column, column.notna() & ~values.among(column, [0, 1]))}, among its 0s "
+            "and 1s. Correct it, list it under [missing], or list the values that are defaults "
+            "under [status] in a mapping file: default = [1]."
+        )
+    lines = [f"default = [{quoted([value])}]" for value in sorted(held[:3], key=str)]
+    return (
+        f"{name} holds {quoted(held)}, and nothing says which is a default. "
+        f'{cure("status", *lines)} "scorebook check" drafts one.'
+    )
+
+
+def _no_outcome(table: pd.DataFrame) -> str:
+    pairs = [name for name in table if table[name].nunique() == 2]
+    held = [f"{quoted([n])} holds {quoted(table[n].dropna().unique().tolist())}" for n in pairs[:6]]
+    name = quoted(pairs[-1:] or ["Your column"])
+    return (
+        f"no column says which loans defaulted ({'; '.join(held) or quoted(table, 20)}). In a "
+        f"mapping file, name the outcome under [columns], as in status = {name}, and its bad "
+        'values under [status], as in default = ["A"]. "scorebook check" drafts one.'
+    )
+
+
+def age_at(dated: pd.Series, originated: pd.Series, name: str) -> pd.Series:
+    """Months from origination to a date. Both are counted months."""
+    age = dated - originated
+    if (faulty := (age < 0) | (age > OLDEST_LOAN)).any():
+        raise DataError(
+            f"on {where(faulty)}, {quoted([name])} is before the loan was made, or over "
+            f"{OLDEST_LOAN:,} months after. Correct it, or list it under [missing]. Or are the "
+            "dates misread? " + cure("file", 'date_format = "%d/%m/%Y", or the like,')
+        )
+    return age
+
+
+def last_month(known: pd.Series, mapping: Mapping) -> float:
+    """The month up to which running loans were watched: as given, or the latest one known."""
+    if "as_of" in mapping.file:
+        return dates.months(pd.Series([mapping.file["as_of"]], name="as_of"), None, []).iloc[0]
+    return known.max()
+
+
+def at_risk(start: pd.Series, stop: pd.Series, notes: list[str]) -> tuple[pd.Series, pd.Series]:
+    """Give every row a month at risk, so that no event is lost."""
+    if (faulty := stop < start).any():
+        raise DataError(f"on {where(faulty)}, the loan's stop is before its start. Correct it.")
+    tally(notes, "Rows of no length, given one month at risk", (stop == start).sum())
+    stop = stop.clip(lower=1)
+    return start.mask(start >= stop, stop - 1), stop

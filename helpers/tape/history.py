@@ -1,0 +1,119 @@
+"""A tape's history, read or made only for the loans that are asked for."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.dataset as ds
+
+from helpers.errors import DataError
+from helpers.tape.dates import count_months
+from helpers.tape.model import COLUMNS, EXTRAS, MACRO, Tape
+from helpers.tape.values import TEXT
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """What ``Tape.periods`` calls.
+
+    Attributes:
+        rows: A table, or a Parquet file, of ``loan_id``, ``stop``, perhaps ``start``, and what
+            changes. None spells out a row a month.
+        macro: Series to add to each row, as they stood in its month.
+        scratch: The temporary folder that holds ``rows``, which lasts as long as this does.
+    """
+
+    rows: pd.DataFrame | Path | None = None
+    macro: pd.DataFrame | None = None
+    scratch: object = None
+
+    def __call__(self, loans: pd.DataFrame) -> pd.DataFrame:
+        loans = loans[loans["stop"].notna()].reset_index(drop=True)
+        rows = self._read(loans)
+        # The loans have the last word on when each is at risk, and on how it ended.
+        rows["loan"] = pd.Index(loans["loan_id"]).get_indexer(rows["loan_id"])
+        rows = rows.sort_values(["loan", "stop"], kind="stable")
+        rows["stop"] = rows["stop"].clip(lower=1)
+        start, stop = (loans[age].to_numpy()[rows["loan"]] for age in ("start", "stop"))
+        rows = rows[(rows["stop"] > start) & (rows["stop"] <= stop)]
+        rows = rows.drop_duplicates(["loan", "stop"], keep="last").reset_index(drop=True)
+        own = loans.drop(columns=loans.columns.difference(COLUMNS)).take(rows.pop("loan"))
+        own = own.reset_index(drop=True)
+        periods = own[["loan_id"]].assign(
+            start=rows.get("start", rows["stop"] - 1).astype(int),
+            stop=rows["stop"].astype(int),
+            event=own["event"].where(rows["stop"] == own["stop"], "censored"),
+        )
+        changing = rows.drop(columns=periods.columns, errors="ignore")
+        if self.macro is not None and "originated" in own:
+            changing = changing.assign(**_conditions(self.macro, own, periods["stop"], changing))
+        return pd.concat([periods, changing], axis=1)
+
+    def _read(self, loans: pd.DataFrame) -> pd.DataFrame:
+        if self.rows is None:
+            lengths = (loans["stop"] - loans["start"]).astype(int)
+            rows = loans[["loan_id", "start"]].take(loans.index.repeat(lengths))
+            stop = rows["start"] + rows.groupby(level=0).cumcount() + 1
+            return rows[["loan_id"]].assign(stop=stop)
+        if isinstance(self.rows, pd.DataFrame):
+            return self.rows[
+                pd.Index(loans["loan_id"]).get_indexer(self.rows["loan_id"]) >= 0
+            ].copy()
+        try:
+            stored = ds.dataset(self.rows, partitioning="hive")
+            fixed = {*COLUMNS, *EXTRAS} - {"loan_id", "start", "stop"}
+            names = [n for n in stored.schema.names if n not in fixed and not n.startswith("_")]
+            asked = (
+                ds.field("loan_id").cast(pa.string()).isin(pa.array(loans["loan_id"], pa.string()))
+            )
+            rows = to_frame(stored.to_table(names, filter=asked))
+            return rows.astype({"loan_id": TEXT, "stop": int})
+        except (OSError, KeyError, ValueError, pa.ArrowException):
+            raise DataError(
+                f"{self.rows.name} is damaged, has gone, or lacks loan_id and stop. Prepare the "
+                "tape again, and then load it again."
+            ) from None
+
+
+def to_frame(table: pa.Table) -> pd.DataFrame:
+    """An Arrow table in pandas, without a Python object for each piece of text."""
+    text = dict.fromkeys((pa.string(), pa.large_string()), pd.StringDtype("pyarrow"))
+    return table.to_pandas(types_mapper=text.get, ignore_metadata=True, split_blocks=True)
+
+
+def with_macro(tape: Tape, macro: pd.DataFrame | None) -> Tape:
+    """Give a tape its economic series. Dated loans with durations gain a history from them."""
+    if macro is None:
+        return tape
+    periods = tape.periods
+    if {"originated", "stop"} <= set(tape.loans):
+        periods = replace(periods if isinstance(periods, History) else History(), macro=macro)
+    return replace(tape, macro=macro, periods=periods)
+
+
+def _conditions(
+    macro: pd.DataFrame, loans: pd.DataFrame, age: pd.Series, known: pd.DataFrame
+) -> dict[str, pd.Series]:
+    """The series in each row's month, and the CLTV that house prices then imply."""
+    regional = "state" in macro
+    if regional and "state" not in loans:
+        return {}
+    series = macro.assign(month=count_months(macro["month"]))
+    series = series.set_index(["month", "state"] if regional else "month")
+
+    def at(month: pd.Series) -> pd.DataFrame:
+        keys = pd.MultiIndex.from_arrays([month, loans["state"]]) if regional else month
+        return series.reindex(keys).reset_index(drop=True)
+
+    made = count_months(loans["originated"])
+    now = at(made + age)
+    added = {name: now[name] for name in MACRO if name in now}
+    if "house_prices" in now and {"cltv", "rate", "term"} <= set(loans):
+        growth, term = 1 + loans["rate"].clip(lower=1e-6) / 1200, loans["term"]
+        owed = np.clip((growth**term - growth ** (age - 1)) / (growth**term - 1), 0, 1)
+        added["current_cltv"] = (
+            loans["cltv"] * owed * at(made)["house_prices"] / now["house_prices"]
+        )
+    return {name: column for name, column in added.items() if name not in known}

@@ -1,0 +1,124 @@
+"""``load``: whatever a user has, to a tape."""
+
+import os
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from helpers.errors import DataError
+from helpers.tape import store
+from helpers.tape.assembly import assemble
+from helpers.tape.files import gather
+from helpers.tape.history import History, with_macro
+from helpers.tape.macro import read_macro
+from helpers.tape.mapping import Mapping, MappingLike, read_mapping
+from helpers.tape.messages import naming
+from helpers.tape.model import Tape
+from helpers.tape.names import USUAL, key
+from helpers.tape.publishers import reader_for
+from helpers.tape.tables import from_frame, read_tables
+
+Source = str | os.PathLike[str] | pd.DataFrame
+
+
+def load(*paths: Source, mapping: MappingLike = None, columns: Sequence[str] | None = None) -> Tape:
+    """Read loans into a :class:`Tape`. Its ``notes`` say what was guessed, recoded or left out.
+
+    Args:
+        paths: Files, archives or folders; or one prepared tape; or one DataFrame. With none, the
+            tape that the book is being built on, which is the simulated market unless the
+            environment variable ``SCOREBOOK_TAPE`` names a prepared tape.
+        mapping: A mapping file, or a dict of the same shape, for what the names don't settle.
+        columns: Keep only these, with the id, dates, outcome and weights.
+
+    >>> tape = load(pd.DataFrame({"FICO": [700, 9999, 640], "BAD": [0, 0, 1]}))
+    >>> tape.loans["score"].tolist()
+    [700.0, nan, 640.0]
+    """
+    columns = [columns] if isinstance(columns, str) else columns
+    if not paths and mapping is not None:
+        raise DataError("A mapping describes a file. Give the file too: load(path, mapping=...).")
+    if not paths and (folder := os.environ.get("SCOREBOOK_TAPE")):
+        return store.read_prepared(Path(folder), columns)
+    if paths:
+        scratch = TemporaryDirectory(prefix="scorebook-", ignore_cleanup_errors=True)
+        tape = None
+        try:
+            tape = read(paths, read_mapping(mapping), Path(scratch.name), columns)
+        finally:
+            history = tape and tape.periods
+            if tape and isinstance(history, History) and isinstance(history.rows, Path):
+                tape = replace(tape, periods=replace(history, scratch=scratch))
+            else:
+                scratch.cleanup()
+    else:
+        from helpers.tape.simulator import default_market
+
+        tape = default_market()
+    with naming(tape.name):
+        kept = store.narrowed(list(tape.loans), columns)
+    return tape if columns is None else tape.with_loans(tape.loans[kept].copy(deep=False))
+
+
+def read(
+    sources: Sequence[Source],
+    mapping: Mapping,
+    scratch: Path,
+    columns: Sequence[str] | None = None,
+    progress: Callable[[float], None] | None = None,
+) -> Tape:
+    """What :func:`load` does, with working files in ``scratch``. A history may stay there."""
+    notes: list[str] = []
+    if len(sources) == 1 and isinstance(sources[0], pd.DataFrame):
+        name = "your table"
+        with naming(name):
+            table = from_frame(sources[0], notes)
+    else:
+        paths = _paths(sources)
+        if prepared := [path for path in paths if store.is_prepared(path)]:
+            if len(paths) > 1 or mapping != Mapping():
+                raise DataError(
+                    f"{prepared[0].name} is a prepared tape, which is read alone and with no "
+                    'mapping. Give the other files, or the mapping, to "scorebook prepare".'
+                )
+            return store.read_prepared(paths[0], columns)
+        name = _name(paths)
+        files = gather(paths, scratch, notes, besides=mapping.macro.values())
+        table = read_tables(files, mapping.file, notes, lambda own: _needed(own, mapping, columns))
+    with naming(name):
+        tape = reader_for(table.columns)(table, name, mapping, notes)
+    return _with_series(tape, mapping)
+
+
+def _paths(sources: Sequence[Source]) -> list[Path]:
+    if not all(isinstance(source, str | os.PathLike) and str(source) for source in sources):
+        raise DataError("load takes paths, or one DataFrame. For a list, write load(*paths).")
+    return [Path(source).expanduser() for source in sources]
+
+
+def _name(paths: Sequence[Path]) -> str:
+    names = [path.absolute().name for path in paths]
+    return " and ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} more files"
+
+
+def _needed(own: list[str], mapping: Mapping, columns: Sequence[str] | None) -> list[str]:
+    """Which of a file's columns can bear on the ones asked for."""
+    if columns is None or reader_for(own) is not assemble or not {*columns} <= {*own, *USUAL}:
+        return own
+    named = [*columns, *mapping.columns.values(), *mapping.missing, *mapping.words]
+    named += [*mapping.model.get("exclude", []), *mapping.model.get("include", [])]
+    keys = {*map(key, named), *(name for usual in USUAL.values() for name in usual)}
+    return [name for name in own if key(name) in keys] or own
+
+
+def _with_series(tape: Tape, mapping: Mapping) -> Tape:
+    if not mapping.macro:
+        return tape
+    macro = read_macro(mapping.macro, tape.notes)
+    if tape.macro is not None:
+        kept = tape.macro.drop(columns=list(mapping.macro), errors="ignore")
+        macro = macro.merge(kept, on="month", how="left" if "state" in macro else "outer")
+    return with_macro(tape, macro)

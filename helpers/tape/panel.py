@@ -1,0 +1,62 @@
+"""From a row per loan and period to a row per loan, and a history."""
+
+import numpy as np
+import pandas as pd
+
+from helpers.tape.messages import quoted, tally
+from helpers.tape.model import COLUMNS, EXTRAS, OUTCOME
+
+_MOVABLE = ("score", "cltv", "ltv", "dti", "rate", "amount")
+
+
+def reduce_panel(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The loans and their history. A loan ends at its first event, and a default wins a tie."""
+    notes.append(f"The file has a row per loan and period: {len(rows):,} rows.")
+    tally(notes, "Rows with no age, left out", rows["stop"].isna().sum())
+    rows = rows[rows["stop"].notna()]
+    loan = pd.factorize(rows["loan_id"])[0]
+    gravity = 2 * (rows["event"] == "default") + (rows["event"] == "prepaid")
+    order = np.lexsort([gravity, rows["stop"], loan])
+    rows = rows.iloc[order].set_axis(pd.Index(loan[order], name="loan"))
+    foreclosures = [name for name in ("foreclosed", "foreclosed_at") if name in rows]
+    foreclosed = rows[foreclosures].groupby("loan").max()
+
+    ended = rows["stop"].where(rows["event"].isin(["default", "prepaid"]))
+    after = rows["stop"] > ended.groupby("loan").transform("min")
+    tally(notes, "Rows after a loan's first default or payoff, left out", after.sum())
+    rows = _without_overlaps(rows[~after], notes)
+    last = rows[~rows.index.duplicated(keep="last")]
+
+    others = [name for name in rows if name not in ("loan_id", *OUTCOME)]
+    varies = rows[others].groupby("loan").nunique().gt(1).sum()
+    changing = [name for name in others if varies[name] and name not in (*COLUMNS, *EXTRAS)]
+    for name in (name for name in others if name not in changing):
+        tally(notes, f"Loans whose {name} changes, given its first value", varies[name])
+    if changing:
+        notes.append(f"Kept in the history only, as they change: {quoted(changing, 30)}.")
+    loans = rows[["loan_id", *others]].drop(columns=changing).groupby("loan").first()
+    loans = loans.assign(
+        start=rows["start"].groupby("loan").min(),
+        stop=last["stop"],
+        event=last["event"].fillna("censored"),
+        **foreclosed,
+    )
+    # A change in a few loans is a correction. In many, the column is a current value.
+    moving = [n for n in _MOVABLE if varies.get(n, 0) > len(loans) / 10]
+    current = {f"current_{name}": rows[name] for name in moving if f"current_{name}" not in rows}
+    history = rows[["loan_id", "start", "stop", *changing]].assign(**current)
+    return loans.reset_index(drop=True), history.reset_index(drop=True)
+
+
+def _without_overlaps(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """Merge a row into the next one if that covers it, and trim what overlap is left."""
+    following = rows[["start", "stop"]].groupby("loan").shift(-1)
+    covered = (following["stop"] == rows["stop"]) | (following["start"] <= rows["start"])
+    tally(notes, "Rows that repeat a period, merged so that it counts once", covered.sum())
+    merged = (~covered).shift(fill_value=True).cumsum().to_numpy()
+    rows = rows.assign(start=rows["start"].groupby(merged).transform("min"))[~covered]
+    before = rows["stop"].groupby("loan").shift()
+    tally(notes, "Rows trimmed where they overlap the one before", (rows["start"] < before).sum())
+    gaps = rows.index[rows["start"] > before].nunique()
+    tally(notes, "Loans that skip periods, at risk throughout but for their history's gaps", gaps)
+    return rows.assign(start=np.fmax(rows["start"], before))

@@ -1,0 +1,170 @@
+"""Numbers, yes and no, and "missing", from the ways in which people spell them."""
+
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
+
+from helpers.errors import DataError
+from helpers.tape.messages import cure, first_fault, quoted, tally
+
+TEXT = "string[pyarrow]"
+_MISSING = r"na|n/a|n\.a\.?|nan|nat|null|\(null\)|<na>|\\n|#.+[!?]|#n/[adv]|[-–—.?]+|\(blank\)"
+# These may be real answers in a column of words: a borrower's collateral can be "None".
+_NO_NUMBER = r"none|nil|missing|unknown|not available|not known|n/d|-?inf"
+YES = {"1": 1, "y": 1, "yes": 1, "t": 1, "true": 1, "0": 0, "n": 0, "no": 0, "f": 0, "false": 0}
+_CURRENCY = r"(?:[a-z]{0,2}\$|[€£¥₹₩₽]|usd|eur|gbp|chf|cad|aud|brl|inr|kr\.?|zł)"
+_SIGNS = rf"^(-?)\s*{_CURRENCY}\s*|\s*(?:{_CURRENCY}|%)$"
+_UNITS = r"\s*(?:months?|mos?|m|years?|yrs?|days?)$"
+_NUMBER = {
+    mark: rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})(?:[{mark}]\d*)?"
+    rf"|[{mark}]\d+)(?:e[-+]?\d+)?"
+    for mark, group in {".": ", '’", ",": ". '’"}.items()
+}
+
+
+def spell(value: object) -> str:
+    """One spelling for each value, so that 2, 2.0 and "2" are equal, as are "Paid" and "PAID"."""
+    text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
+    return re.sub(r"^(-?)0*(\d+)(?:[.,]0+)?$", r"\1\2", text)
+
+
+def each(column: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
+    """Convert each distinct value once. Missing values stay missing."""
+    codes, distinct = pd.factorize(column)
+    converted = pd.Series([convert(value) for value in distinct.tolist()], dtype=object)
+    result = converted.infer_objects().reindex(codes)
+    return result.set_axis(column.index).rename(column.name)
+
+
+def among(column: pd.Series, values: Sequence[object]) -> pd.Series:
+    """Whether each value is one of ``values``, however either is spelt."""
+    wanted = {spell(value) for value in values}
+    return column.isin([value for value in column.dropna().unique() if spell(value) in wanted])
+
+
+def tidy(column: pd.Series, notes: list[str]) -> pd.Series:
+    """A column as numpy numbers, as dates, or as trimmed text with its gaps marked."""
+    if column.dtype == object:
+        column = column.infer_objects()
+    if is_datetime64_any_dtype(column):
+        return column
+    if is_numeric_dtype(column):
+        whole = column.dtype.kind in "iub" and not column.hasnans
+        column = column.astype("int64" if whole else float)
+        tally(notes, f"Infinite values of {quoted([column.name])}, read as missing",
+              np.isinf(column).sum())  # fmt: skip
+        return column.mask(np.isinf(column))
+    text = column.astype(TEXT).str.strip()
+    return blank(text.mask(text.eq("").fillna(False)), _MISSING, notes)
+
+
+def blank(text: pd.Series, pattern: str, notes: list[str]) -> pd.Series:
+    """Mark as missing the values that match a pattern."""
+    gaps = text.str.fullmatch(f"(?:{pattern})", case=False, na=False).astype(bool)
+    if not gaps.any():
+        return text
+    what = f"{quoted(text[gaps].unique(), 3)} in {quoted([text.name])}"
+    tally(notes, f"Values of {what}, read as missing", gaps.sum())
+    return text.mask(gaps)
+
+
+def without_words_for_missing(column: pd.Series, notes: list[str]) -> pd.Series:
+    """For a column that should hold numbers, dates or outcomes: "unknown" is a gap."""
+    return blank(column, _NO_NUMBER, notes) if column.dtype == TEXT else column
+
+
+def decimal_mark(table: pd.DataFrame) -> str | None:
+    """The file's decimal mark, where its numbers show it. "1,200" doesn't; "1,25" does."""
+    shown = {table.attrs["decimal"]} if "decimal" in table.attrs else set()
+    for name in table.select_dtypes(TEXT):
+        digits = _digits(table[name].dropna().head(2000), units=False)
+        fits = {mark: _fits(digits, mark) for mark in _NUMBER}
+        if fits["."].all() != fits[","].all():
+            shown.add("." if fits["."].all() else ",")
+    if len(shown) == 1:
+        return shown.pop()
+    return "?" if shown or table.attrs.get("separator") == ";" else None
+
+
+def numbers(column: pd.Series, mark: str | None, notes: list[str], strict: bool) -> pd.Series:
+    """Read a column as numbers. One that isn't is refused if ``strict``, and else left as it is.
+
+    ``mark`` settles "1,200": it is the decimal mark, or "?" to refuse, or None to assume a point.
+
+    >>> numbers(pd.Series(["$1,200", "12.5%", "700-704"], dtype=TEXT), None, [], True).tolist()
+    [1200.0, 12.5, 700.0]
+    """
+    if is_numeric_dtype(column) or (column.dtype != TEXT and not strict):
+        return column
+    name, pending = quoted([column.name]), list[str]()
+    text = without_words_for_missing(column.astype(TEXT), pending)
+    codes, distinct = pd.factorize(text)
+    written = pd.Series(distinct, dtype=TEXT)
+    digits = _digits(written, units=strict)
+    fits = {each_mark: _fits(digits, each_mark) for each_mark in _NUMBER}
+    marks = [each_mark for each_mark in fits if fits[each_mark].all()]
+    if not strict and (written.empty or written.str.fullmatch(r"0\d+|\d{16,}").any()):
+        return column  # Codes, which would lose their leading zeros or their last digits.
+    if not marks:
+        best = max(fits.values(), key=lambda fit: fit.to_numpy()[codes[codes >= 0]].sum())
+        faulty = pd.Series(~best.to_numpy()[codes] & (codes >= 0), column.index)
+        if strict:
+            code = f"{name} = [{quoted(column[faulty].head(1))}]"
+            raise DataError(
+                f"{first_fault(column, faulty)}, which is not a number like the others. "
+                f'Correct it. Or does it mean "not known"? {cure("missing", code)}'
+            )
+        if faulty.sum() < 0.2 * text.count():
+            tally(notes, f"Values that are not numbers, and keep {name} as text", faulty.sum())
+        return column
+    if len(marks) == 2 and (unsure := digits.str.contains("[.,]")).any():
+        dollars = written.str.contains("^-?[$£]").any()
+        if mark == "?" and not dollars:
+            raise DataError(
+                f"{name} holds {quoted(written[unsure], 1)}, and nothing says whether the mark is "
+                "for decimals or thousands. " + cure("file", 'decimal = ","', 'decimal = "."')
+            )
+        if mark not in marks:
+            pending.append(f'Took "." for the decimal mark in {name}, and "," for thousands.')
+        marks = [mark if mark in marks else "."]
+    plain = digits.str.replace(f"[^-+e0-9{marks[0]}]", "", regex=True).str.replace(",", ".")
+    values = np.append(plain.to_numpy(dtype=object).astype(float), np.nan)[codes]
+    respelt = np.append((plain != written.str.lower()).to_numpy(dtype=bool), False)[codes]
+    ranges = ", a range by its lower end" if written.str.contains(r"\d ?[-–] ?\d").any() else ""
+    tally(pending, f"Values of {name} read from text with signs or marks{ranges}", respelt.sum())
+    notes += pending
+    return whole_if_possible(pd.Series(values, column.index, name=column.name))
+
+
+def whole_if_possible(column: pd.Series) -> pd.Series:
+    """Integers, unless there is a fraction or a gap."""
+    return column.astype("int64") if ((column % 1 == 0) & (column.abs() < 2**53)).all() else column
+
+
+def _digits(text: pd.Series, units: bool) -> pd.Series:
+    text = text.str.lower().str.replace("[\xa0\u202f\u2009]", " ", regex=True).str.replace("−", "-")
+    text = text.str.replace(r'^="(.*)"$|^\'(.*)$', r"\1\2", regex=True)
+    text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True).str.replace(
+        _SIGNS, r"\1", regex=True
+    )
+    if units:
+        text = text.str.replace(_UNITS, "", regex=True)
+        text = text.str.replace(r"^(\d+) ?[-–] ?\d+$", r"\1", regex=True)
+    return text
+
+
+def _fits(digits: pd.Series, mark: str) -> pd.Series:
+    return digits.str.fullmatch(_NUMBER[mark]).astype(bool)
+
+
+def yes_or_no(column: pd.Series) -> pd.Series | None:
+    """1 and 0 for a column of yes and no, true and false or 1 and 0. None for any other."""
+    distinct = column.dropna().unique()
+    if len(distinct) > 20 or not all(spell(value) in YES for value in distinct):
+        return None
+    return each(column, lambda value: YES[spell(value)])
