@@ -1,17 +1,21 @@
 """A tape's history, read or made only for the loans that are asked for."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.dataset as ds
 
 from helpers.errors import DataError
 from helpers.tape.dates import count_months
 from helpers.tape.model import COLUMNS, EXTRAS, MACRO, Tape
 from helpers.tape.values import TEXT
+
+_MADE_FROM = ("state", "cltv", "rate", "term")
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +24,7 @@ class History:
 
     Attributes:
         rows: A table, or a Parquet file, of ``loan_id``, ``stop``, perhaps ``start``, and what
-            changes. None spells out a row a month.
+            changes. A gap takes the loan's value before it. None spells out a row a month.
         macro: Series to add to each row, as they stood in its month.
         scratch: The temporary folder that holds ``rows``, which lasts as long as this does.
     """
@@ -33,9 +37,12 @@ class History:
         loans = loans[loans["stop"].notna()].reset_index(drop=True)
         rows = self._read(loans)
         # The loans have the last word on when each is at risk, and on how it ended.
-        rows["loan"] = pd.Index(loans["loan_id"]).get_indexer(rows["loan_id"])
+        rows["loan"] = _positions(rows["loan_id"], loans["loan_id"])
         rows = rows.sort_values(["loan", "stop"], kind="stable")
         rows["stop"] = rows["stop"].clip(lower=1)
+        # A closing record often leaves its figures blank, and it is the one that holds the event.
+        gappy = rows.columns[rows.isna().any()]
+        rows[gappy] = rows.groupby("loan")[gappy].ffill()
         start, stop = (loans[age].to_numpy()[rows["loan"]] for age in ("start", "stop"))
         rows = rows[(rows["stop"] > start) & (rows["stop"] <= stop)]
         rows = rows.drop_duplicates(["loan", "stop"], keep="last").reset_index(drop=True)
@@ -58,9 +65,7 @@ class History:
             stop = rows["start"] + rows.groupby(level=0).cumcount() + 1
             return rows[["loan_id"]].assign(stop=stop)
         if isinstance(self.rows, pd.DataFrame):
-            return self.rows[
-                pd.Index(loans["loan_id"]).get_indexer(self.rows["loan_id"]) >= 0
-            ].copy()
+            return self.rows[_positions(self.rows["loan_id"], loans["loan_id"]) >= 0].copy()
         try:
             stored = ds.dataset(self.rows, partitioning="hive")
             fixed = {*COLUMNS, *EXTRAS} - {"loan_id", "start", "stop"}
@@ -69,6 +74,7 @@ class History:
                 ds.field("loan_id").cast(pa.string()).isin(pa.array(loans["loan_id"], pa.string()))
             )
             rows = to_frame(stored.to_table(names, filter=asked))
+            rows = rows.dropna(axis=1, how="all") if len(rows) else rows
             return rows.astype({"loan_id": TEXT, "stop": int})
         except (OSError, KeyError, ValueError, pa.ArrowException):
             raise DataError(
@@ -91,6 +97,30 @@ def with_macro(tape: Tape, macro: pd.DataFrame | None) -> Tape:
     if {"originated", "stop"} <= set(tape.loans):
         periods = replace(periods if isinstance(periods, History) else History(), macro=macro)
     return replace(tape, macro=macro, periods=periods)
+
+
+def remembering(tape: Tape, fetch: Callable[[list[str]], pd.DataFrame]) -> Tape:
+    """A tape of few columns, whose history can still ``fetch`` the others that it is made from."""
+    periods, lacking = tape.periods, [name for name in _MADE_FROM if name not in tape.loans]
+    if periods is None or tape.macro is None or not lacking:
+        return tape
+
+    def widened(loans: pd.DataFrame) -> pd.DataFrame:
+        more = fetch(["loan_id", *lacking])
+        more = more.filter(
+            ["loan_id", *more.columns.difference(loans.columns).intersection(lacking)]
+        )
+        more = more[_positions(more["loan_id"], loans["loan_id"]) >= 0]
+        more = more.take(_positions(loans["loan_id"], more.pop("loan_id")))
+        return periods(pd.concat([loans, more.set_axis(loans.index)], axis=1))
+
+    return replace(tape, periods=widened)
+
+
+def _positions(ids: pd.Series, among: pd.Series) -> np.ndarray:
+    """Where each id is among some others, or -1."""
+    ids, among = (pa.array(column.astype(TEXT)) for column in (ids, among))
+    return pc.index_in(ids, value_set=among).fill_null(-1).to_numpy()
 
 
 def _conditions(

@@ -1,7 +1,7 @@
 """``load``: whatever a user has, to a tape."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -10,16 +10,18 @@ import pandas as pd
 
 from helpers.errors import DataError
 from helpers.tape import store
+from helpers.tape.agency import read_agency
 from helpers.tape.assembly import assemble
 from helpers.tape.files import gather
-from helpers.tape.history import History, with_macro
+from helpers.tape.history import History, remembering, with_macro
 from helpers.tape.macro import read_macro
 from helpers.tape.mapping import Mapping, MappingLike, read_mapping
 from helpers.tape.messages import naming
 from helpers.tape.model import Tape
+from helpers.tape.monthly import NativeFile, Progress, recognise
 from helpers.tape.names import USUAL, key
 from helpers.tape.publishers import reader_for
-from helpers.tape.tables import from_frame, read_tables
+from helpers.tape.tables import from_frame, kind_of, read_tables
 
 Source = str | os.PathLike[str] | pd.DataFrame
 
@@ -60,7 +62,10 @@ def load(*paths: Source, mapping: MappingLike = None, columns: Sequence[str] | N
         tape = default_market()
     with naming(tape.name):
         kept = store.narrowed(list(tape.loans), columns)
-    return tape if columns is None else tape.with_loans(tape.loans[kept].copy(deep=False))
+    if len(kept) == tape.loans.shape[1]:
+        return tape
+    whole = tape.loans
+    return remembering(tape.with_loans(whole[kept].copy()), lambda names: whole.filter(names))
 
 
 def read(
@@ -68,7 +73,7 @@ def read(
     mapping: Mapping,
     scratch: Path,
     columns: Sequence[str] | None = None,
-    progress: Callable[[float], None] | None = None,
+    progress: Progress | None = None,
 ) -> Tape:
     """What :func:`load` does, with working files in ``scratch``. A history may stay there."""
     notes: list[str] = []
@@ -87,6 +92,10 @@ def read(
             return store.read_prepared(paths[0], columns)
         name = _name(paths)
         files = gather(paths, scratch, notes, besides=mapping.macro.values())
+        if native := _native(files, mapping):
+            return _with_series(
+                read_agency(native, name, mapping, notes, scratch, progress), mapping
+            )
         table = read_tables(files, mapping.file, notes, lambda own: _needed(own, mapping, columns))
     with naming(name):
         tape = reader_for(table.columns)(table, name, mapping, notes)
@@ -102,6 +111,25 @@ def _paths(sources: Sequence[Source]) -> list[Path]:
 def _name(paths: Sequence[Path]) -> str:
     names = [path.absolute().name for path in paths]
     return " and ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} more files"
+
+
+def _native(files: Sequence[Path], mapping: Mapping) -> list[NativeFile]:
+    """The files, if they are in an agency's layout."""
+    found = []
+    for path in files:
+        with naming(path.name):
+            text = kind_of(path) == "text"
+            found.append(recognise(path, mapping.file.get("encoding")) if text else None)
+    native = [file for file in found if file]
+    # A table of the user's own may have an agency's columns, under a header that a mapping names.
+    if mapping.columns and all(file.skip for file in native):
+        return []
+    if native and None in found:
+        raise DataError(
+            f"{native[0].path.name} is in the layout of {native[0].layout.source}, but "
+            f"{files[found.index(None)].name} is not. Leave it out, or download it again."
+        )
+    return native
 
 
 def _needed(own: list[str], mapping: Mapping, columns: Sequence[str] | None) -> list[str]:

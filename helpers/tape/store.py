@@ -11,6 +11,7 @@ import shutil
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,7 @@ import pyarrow.parquet as pq
 
 from helpers.errors import DataError, did_you_mean
 from helpers.tape.assembly import assemble
-from helpers.tape.history import History, to_frame, with_macro
+from helpers.tape.history import History, remembering, to_frame, with_macro
 from helpers.tape.mapping import Mapping
 from helpers.tape.messages import naming, quoted
 from helpers.tape.model import COLUMNS, EVENTS, EXTRAS, WEIGHTS, Tape
@@ -190,7 +191,8 @@ def read_prepared(folder: Path, columns: Sequence[str] | None = None) -> Tape:
             month = pd.to_datetime(macro["month"]).dt.tz_localize(None).dt.to_period("M")
             tape = with_macro(tape, macro.assign(month=month.dt.to_timestamp()))
         tape = replace(tape, predictors=manifest.get("predictors", tape.predictors))
-        return tape.with_loans(tape.loans)
+        tape = tape.with_loans(tape.loans)
+        return tape if columns is None else remembering(tape, partial(_table, loans_file))
 
 
 def _table(path: Path, columns: Sequence[str] | None) -> pd.DataFrame:

@@ -22,8 +22,10 @@ _WHICH_ENCODING = "Save it as UTF-8. Or do you know its encoding? " + cure(
 )
 
 
-def find_encoding(path: Path, stated: str | None, notes: list[str]) -> str:
-    """The encoding that the file marks, or that is stated, or that its bytes allow."""
+def find_encoding(
+    path: Path, stated: str | None, notes: list[str], blocks: int | None = None
+) -> str:
+    """The encoding that the file marks, or that is stated, or that its first ``blocks`` MiB allow."""
     start = start_of(path, 4096)
     if marked := next((name for mark, name in _MARKS.items() if start.startswith(mark)), stated):
         return marked
@@ -34,7 +36,7 @@ def find_encoding(path: Path, stated: str | None, notes: list[str]) -> str:
         raise DataError("this is not a table that can be read. Save it as CSV, Parquet or .xlsx.")
     decoder, accented = codecs.getincrementaldecoder("utf-8")(), False
     with path.open("rb") as file:
-        while block := file.read(2**20):
+        for block in islice(iter(lambda: file.read(2**20), b""), blocks):
             try:
                 accented |= not decoder.decode(block).isascii()
             except UnicodeError as error:

@@ -1,0 +1,142 @@
+"""Freddie Mac's and Fannie Mae's loan-level files, as a tape."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+from helpers.errors import DataError
+from helpers.tape import dates, layouts, values
+from helpers.tape.assembly import assemble
+from helpers.tape.history import History
+from helpers.tape.mapping import Mapping
+from helpers.tape.messages import naming, tally
+from helpers.tape.model import EVENTS, Tape
+from helpers.tape.monthly import NativeFile, Progress, summarise
+
+
+def read_agency(
+    files: Sequence[NativeFile],
+    name: str,
+    mapping: Mapping,
+    notes: list[str],
+    scratch: Path,
+    progress: Progress | None,
+) -> Tape:
+    """Reduce the files to loans. The monthly rows stay in ``scratch``, as the history."""
+    source = files[0].layout.source
+    with naming(name):
+        _check_set(files, mapping)
+    widths = " and ".join(map(str, sorted({file.layout.width for file in files})))
+    notes.append(
+        f"Read as {source}, with {widths} columns. Age is 1 in the month of the first payment. A "
+        "loan ends at its first 90-day delinquency, credit exit or payoff, and a default wins a tie."
+    )
+    tally(notes, "Lines above the first record, passed over", sum(file.skip for file in files))
+    summary = summarise(files, scratch / "history", progress)
+    with naming(name):
+        summary = _matched(summary.set_axis(pd.Index(summary["loan_id"], name="loan")), notes)
+        table = summary[[column for column in summary if not column.startswith("_")]]
+        table = table.assign(**_outcomes(summary, notes))
+        if source == layouts.FREDDIE:
+            table["originated"] = _freddie_month(table["loan_id"], table["first_payment"], notes)
+        if "classic_score" in table:
+            classic = table.pop("classic_score")
+            what = "Scores taken from the Classic FICO column, as the older one is blank"
+            tally(notes, what, (table["score"].isna() & classic.notna()).sum())
+            table["score"] = table["score"].fillna(classic)
+        table["originated"] = dates.as_dates(table["originated"])
+        table = table.drop(columns="first_payment", errors="ignore")
+        mapping = mapping.over(
+            missing={column: codes for column, codes in layouts.MISSING.items() if column in table},
+            words=layouts.WORDS,
+            units=dict.fromkeys(("cltv", "ltv", "dti", "rate"), "percent") | {"term": "months"},
+        )
+        tape = assemble(table, name, mapping, notes)
+    return replace(tape, periods=History(scratch / "history"))
+
+
+def _check_set(files: Sequence[NativeFile], mapping: Mapping) -> None:
+    source = files[0].layout.source
+    if other := next((file for file in files if file.layout.source != source), None):
+        raise DataError(
+            f"{files[0].path.name} is in the layout of {source}, and {other.path.name} in that of "
+            f"{other.layout.source}. Load one kind at a time."
+        )
+    names = {
+        layouts.FREDDIE: ("orig or historical_data", "perf, svcg or time"),
+        layouts.FANNIE_OLD: ("Acquisition", "Performance"),
+    }
+    for at, part in enumerate(("fixed", "monthly")):
+        if not any(getattr(file.layout, part) for file in files):
+            raise DataError(
+                f"this is half of {source}'s pair of files: the {('origination', 'monthly')[at]} "
+                f"file is missing. Give both. Its name has {names[source][at]} in it."
+            )
+    if mapping.status:
+        raise DataError(
+            f"the outcome in {source}'s files is fixed. Remove [status] from the mapping."
+        )
+
+
+def _matched(summary: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
+    """The loans that have both an origination record and monthly ones."""
+    watched = summary["_rows"].notna()
+    if not (watched & summary["_made"]).any():
+        raise DataError(
+            "no loan is in both the origination and the monthly file. Give the two files of one "
+            "period, from one download: the style of the ids differs between releases."
+        )
+    tally(notes, "Loans with no monthly records, left out", (~watched).sum())
+    tally(notes, "Loans with no origination record, left out", (~summary["_made"]).sum())
+    summary = summary[watched & summary["_made"]]
+    if (faulty := summary["_dated"] < summary["_rows"]).any():
+        raise DataError(
+            f"loan {faulty.idxmax()} has a reporting month or a first payment month that is not a "
+            "date. Download the file again, and don't save it from a spreadsheet."
+        )
+    return summary
+
+
+def _outcomes(summary: pd.DataFrame, notes: list[str]) -> dict[str, pd.Series]:
+    stop = summary[["_defaulted", "_left", "_last"]].min(axis=1)
+    bad, paid = summary["_defaulted"] == stop, summary["_paid"] == stop
+    months = summary["_last"] - summary["_first"] + 1
+    counts = {
+        "Monthly records read": summary["_rows"],
+        "Loans with a month recorded twice, which counts once": summary["_rows"] > months,
+        "Loans that skip months, taken as at risk throughout": summary["_rows"] < months,
+        "Months whose status is not known, taken as not in default": summary["_unknown"],
+        "Loans that were 90 days late as they paid off, taken as defaults": bad & paid,
+        "Loans repurchased, removed or sold, and censored then": (summary["_left"] == stop)
+        & ~(bad | paid),
+        "Defaults of loans that were at some time in forbearance": bad & summary["_forborne"],
+        "Loans that end before their first payment, given one month at risk": stop < 1,
+        "Foreclosures, known only once complete, and so dated late": summary["_foreclosed"].notna(),
+    }
+    for what, count in counts.items():
+        tally(notes, what, int(count.sum()))
+    event = pd.Categorical.from_codes(np.select([bad, paid], [1, 2], 0), dtype=EVENTS)
+    return {
+        "start": (summary["_first"] - 1).clip(lower=0),
+        "stop": stop.clip(lower=1),
+        "event": pd.Series(event, summary.index),
+        "foreclosed": summary["_foreclosed"].notna().astype(int),
+        "foreclosed_at": summary["_foreclosed"].clip(lower=1),
+    }
+
+
+def _freddie_month(ids: pd.Series, first_payment: pd.Series, notes: list[str]) -> pd.Series:
+    """The file gives no month of origination, but the id holds the year and the quarter."""
+    notes.append("Origination is put two months before the first payment, within the id's quarter.")
+
+    def quarter(prefix: str) -> float:
+        year, _, number = prefix.partition("Q")
+        if not (year[-2:].isdecimal() and number[:1].isdecimal()):
+            return np.nan
+        return 12 * (1990 + (int(year[-2:]) - 90) % 100) + 3 * (int(number[0]) - 1)
+
+    begins = values.each(ids.str[:6], quarter)
+    return (first_payment - 2).clip(begins, begins + 2)
