@@ -92,7 +92,7 @@ def read(
             return store.read_prepared(paths[0], columns)
         name = _name(paths)
         files = gather(paths, scratch, notes, besides=mapping.macro.values())
-        if native := _native(files, mapping):
+        if native := native_files(files, mapping):
             return _with_series(
                 read_agency(native, name, mapping, notes, scratch, progress), mapping
             )
@@ -113,7 +113,7 @@ def _name(paths: Sequence[Path]) -> str:
     return " and ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} more files"
 
 
-def _native(files: Sequence[Path], mapping: Mapping) -> list[NativeFile]:
+def native_files(files: Sequence[Path], mapping: Mapping) -> list[NativeFile]:
     """The files, if they are in an agency's layout."""
     found = []
     for path in files:

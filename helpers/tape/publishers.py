@@ -124,7 +124,15 @@ def _subprime(table: pd.DataFrame, name: str, mapping: Mapping, notes: list[str]
         )
     derived |= {new: number(old) for old, new in _SUBPRIME_CHANGING.items() if key(old) in own}
     columns = {role: own[key(old)] for role, old in _SUBPRIME_FIXED.items() if key(old) in own}
-    spent = ["time", "origtime", "firsttime", "mattime", "investororigtime", "defaulttime", "payofftime"]
+    spent = [
+        "time",
+        "origtime",
+        "firsttime",
+        "mattime",
+        "investororigtime",
+        "defaulttime",
+        "payofftime",
+    ]
     spent = [own[k] for k in (*spent, *kinds, *map(key, _SUBPRIME_CHANGING)) if k in own]
     asked = [*mapping.columns.values(), *mapping.model.get("exclude", [])]
     asked = [find(n, [*table], "columns") for n in asked if key(n) in own]
