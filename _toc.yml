@@ -6,18 +6,18 @@ parts:
     chapters:
       - file: book/loan-tape
       - file: book/cleaning
-  - caption: Testing a score
+  - caption: Does the score work?
     numbered: 1
     chapters:
       - file: book/survival-differences
       - file: book/competing-risks
       - file: book/stochastic-dominance
-  - caption: Building a score
+  - caption: What does a score mean?
     numbered: 1
     chapters:
       - file: book/scorecards
       - file: book/score-alignment
-  - caption: Lending with a score
+  - caption: What should a lender do?
     numbered: 1
     chapters:
       - file: book/compensating-factors

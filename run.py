@@ -33,7 +33,8 @@ def set_up() -> None:
     print("Installing the requirements into .venv. This takes a few minutes, once.", flush=True)
     if not PYTHON.exists():
         must("make .venv", sys.executable, "-m", "venv", "--clear", VENV)
-    must("add pip to .venv", PYTHON, "-c", "import ensurepip; ensurepip.bootstrap()")
+    if subprocess.call([str(PYTHON), "-c", "import pip"], stderr=subprocess.DEVNULL):
+        must("add pip to .venv", PYTHON, "-m", "ensurepip")
     pip = (PYTHON, "-m", "pip", "install", "--quiet", "--disable-pip-version-check")
     must("install the requirements", *pip, "--requirement", "requirements.txt")
     must("install the book", *pip, "--no-deps", "--editable", ".")

@@ -67,7 +67,7 @@ def explorer(
     ax.figure.savefig(still, format="png")
 
     place = np.unravel_index(views.index(first), [len(values) for values in choices])
-    sliders = [
+    sliders: list[dict] = [
         {"name": name, "values": [_word(value) for value in values], "start": int(at)}
         for name, values, at in zip(controls, choices, place, strict=True)
     ]

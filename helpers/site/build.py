@@ -72,8 +72,8 @@ def build(
         for warning in warnings:
             print(warning, file=sys.stderr)
         # A downloaded notebook looks for the loans beside itself, so the site names no folder.
-        names = [path.resolve().name for path in paths]
-        write_notebooks(drop_undrawn(book), html / "notebooks", names, mapping and mapping.name)
+        named = [path.resolve().name for path in paths], mapping.name if mapping else None
+        write_notebooks(drop_undrawn(book), html / "notebooks", *named)
         if browser:
             print(f"Printing {PDF}.", flush=True)
             print_book(html, list(book), browser)
@@ -142,7 +142,8 @@ def _run(
         bar = tqdm(finished, "Running", len(chapters), leave=False, unit="chapter", disable=None)
         for name, took, failure in bar:
             seconds[name] = took
-            failures |= {name: failure} if failure else {}
+            if failure:
+                failures[name] = failure
             outcome = "failed" if failure else f"{took:4.0f} s"
             tqdm.write(f"{len(seconds):2}/{len(chapters)}  {name:<26}{outcome}")
             sys.stdout.flush()

@@ -5,7 +5,6 @@ import json
 import os
 import re
 import sys
-import tomllib
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from importlib.metadata import PackageNotFoundError, distribution
@@ -16,6 +15,7 @@ from nbformat import NotebookNode
 from platformdirs import user_cache_path
 
 from helpers.site import sources
+from helpers.tape.mapping import read_mapping
 
 KEPT = 200  # Chapters' outputs: about a dozen editions of the book.
 
@@ -42,14 +42,14 @@ def _contents(paths: Iterable[Path]) -> Iterator[tuple[str, str]]:
 
 def code_key() -> str:
     """Changes with anything in ``helpers``, and with the version of any library under it."""
-    versions, waiting = {}, ["scorebook"]
-    for name in waiting:
-        with suppress(PackageNotFoundError):
-            if name not in versions:
+    versions, waiting = {}, list(distribution("scorebook").requires or [])
+    for need in waiting:
+        name = re.split(r"[^\w.-]", need)[0].lower()
+        if name not in versions and "extra ==" not in need:
+            with suppress(PackageNotFoundError):  # It is needed only on another system.
                 library = distribution(name)
                 versions[name] = library.version
-                needs = [need for need in library.requires or [] if "extra ==" not in need]
-                waiting += [re.split(r"[^\w.-]", need)[0].lower() for need in needs]
+                waiting += library.requires or []
     return digest(list(_contents([sources.PACKAGE])), versions, sys.version)
 
 
@@ -60,12 +60,8 @@ def sources_key() -> str:
 
 def data_key(paths: Sequence[Path], mapping: Path | None) -> str:
     """Changes with the data, the mapping, and the files that the mapping names."""
-    named = []
-    if mapping:
-        with suppress(ValueError, AttributeError):  # Reading the tape explains a faulty mapping.
-            macro = tomllib.loads(mapping.read_text(encoding="utf-8-sig")).get("macro", {})
-            named = [mapping.parent / str(file) for file in macro.values()]
-    return digest(list(_contents([*paths, *filter(None, [mapping]), *named])))
+    named = [mapping, *read_mapping(mapping).macro.values()] if mapping else []
+    return digest(list(_contents([*paths, *named])))
 
 
 def entry(page: NotebookNode, *keys: str) -> Path:

@@ -54,6 +54,10 @@ def _assign(options: argparse.Namespace) -> None:
     assign(options.dir, **{k: v for k in names if (v := getattr(options, k)) is not None})
 
 
+def _path(text: str) -> Path:
+    return Path(text).expanduser()  # Windows leaves "~" to the program.
+
+
 def _count(text: str) -> int:
     if not text.isdecimal() or int(text) < 1:
         raise argparse.ArgumentTypeError(f"{text!r} is not a whole number of 1 or more")
@@ -73,15 +77,15 @@ def _parser() -> argparse.ArgumentParser:
         each.set_defaults(run=run, parser=each)
         add = each.add_argument
         if folder:
-            add("dir", type=Path, metavar="DIR", help=folder)
+            add("dir", type=_path, metavar="DIR", help=folder)
         if data:
             default = " (default: simulated loans)" if data == "*" else ""
-            add("data", nargs=data, type=Path, metavar="DATA", help=f"loan files{default}")
-            add("--map", type=Path, metavar="FILE", help="a mapping file that names the columns")
+            add("data", nargs=data, type=_path, metavar="DATA", help=f"loan files{default}")
+            add("--map", type=_path, metavar="FILE", help="a mapping file that names the columns")
         return add
 
     add = command(_build, "run every chapter and write the site", data="*")
-    add("--out", type=Path, default="_build/site", metavar="DIR", help="default: %(default)s")
+    add("--out", type=_path, default="_build/site", metavar="DIR", help="default: %(default)s")
     add("--pdf", action="store_true", help="also print the book, with Chromium, Chrome or Edge")
     add("--jobs", type=_count, metavar="N", help="chapters to run at once (default: what fits)")
     add("--allow-warnings", action="store_true", help="go on if the simulated edition gives any")
@@ -89,7 +93,7 @@ def _parser() -> argparse.ArgumentParser:
     command(_check, "say what a loan file holds, and draft a mapping file for it", data="+")
 
     add = command(_prepare, "turn large raw files into a tape that loads quickly", data="+")
-    add("--out", type=Path, required=True, metavar="DIR", help="the folder for the tape")
+    add("--out", type=_path, required=True, metavar="DIR", help="the folder for the tape")
 
     add = command(_notebooks, "write the chapters as notebooks", "*", "the folder for them")
     add("--solutions", action=argparse.BooleanOptionalAction, default=True, help="of exercises")
@@ -100,7 +104,7 @@ def _parser() -> argparse.ArgumentParser:
     add("--seed", type=int, metavar="S", help="to make the same set again (default: random)")
     add("--format", dest="file_format", choices=["csv", "parquet"], help="of the students' tapes")
     add("--loans", type=_count, metavar="N", help="loans on each student's tape")
-    add("--key", type=Path, metavar="DIR", help="the folder for the answer key")
+    add("--key", type=_path, metavar="DIR", help="the folder for the answer key")
     return parser
 
 

@@ -54,7 +54,7 @@ def _split(cell: NotebookNode) -> list[NotebookNode]:
     if not figure_options(cell) or len(cell.outputs) == 1:
         return [cell]
     figure = [output for output in cell.outputs if is_figure(output)][-1]
-    parts = []
+    parts: list[NotebookNode] = []
     for captioned, outputs in groupby(cell.outputs, lambda output: output is figure):
         part = new_code_cell(cell.source, metadata=deepcopy(cell.metadata), outputs=list(outputs))
         if not captioned:

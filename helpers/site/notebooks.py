@@ -40,7 +40,7 @@ def export(
     data = [_relative(path, out) for path in paths]
     with tempfile.TemporaryDirectory() as scratch:
         made = Path(scratch)
-        write_notebooks(book, made, data, mapping and _relative(mapping, out), solutions)
+        write_notebooks(book, made, data, _relative(mapping, out) if mapping else None, solutions)
         for name in [] if force else folder.in_the_way(out, folder.names(made)):
             print(f"Kept your own {name}. Add --force to replace it.")
             (made / name).unlink()

@@ -55,7 +55,7 @@ def print_book(html: Path, pages: list[str], browser: str) -> None:
 
 def _join(html: Path, pages: list[str]) -> str:
     """One page with no scripts but MathJax, so solutions are unfolded and explorers are stills."""
-    articles, contents, head = [], [], {}
+    articles, contents, head = [], [], dict[str, None]()
     for name in pages:
         page = BeautifulSoup((html / f"{name}.html").read_text(encoding="utf-8"), "html.parser")
         for tag in page.select("link[href], img[src], script[src]"):

@@ -1,0 +1,163 @@
+"""The default edition in Chromium: from a folder, and from a server under a prefix."""
+
+import json
+import threading
+from functools import partial
+from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from helpers.site.pdf import QUIET, find_browser
+from tests.book.reading import METHODS, PAGES
+
+pytestmark = pytest.mark.slow
+expect.set_options(timeout=30_000)
+PREFIX = "/courses/credit"
+DESKTOP, PHONE = {"width": 1366, "height": 900}, {"width": 360, "height": 740}
+UNFOLD = """() => {
+    document.querySelectorAll(".toggle-hidden .toggle-button").forEach(button => button.click());
+    document.querySelectorAll("article details").forEach(folded => folded.open = true);
+}"""
+
+
+class Prefixed(SimpleHTTPRequestHandler):
+    def translate_path(self, path):
+        return super().translate_path(path[len(PREFIX) :] if path.startswith(PREFIX) else "/none")
+
+    def log_message(self, *_):
+        pass
+
+
+@pytest.fixture(scope="module")
+def tops(site):
+    with ThreadingHTTPServer(("127.0.0.1", 0), partial(Prefixed, directory=site)) as server:
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        yield {"folder": site.as_uri(), "server": f"http://127.0.0.1:{server.server_port}{PREFIX}"}
+        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=find_browser(), args=QUIET)
+
+
+@pytest.fixture
+def visit(browser, tops):
+    """Opens a page. The test fails on any error, failed request or request outside the site."""
+    faults, windows = [], []
+
+    def open_page(name, where="server", **options):
+        window = browser.new_context(**{"viewport": DESKTOP, "reduced_motion": "reduce", **options})
+        windows.append(window)
+        window.set_default_timeout(120_000)
+        own = (tops[where], "data:", "blob:")
+        window.route(lambda url: not url.startswith(own), lambda route: route.abort())
+        tab = window.new_page()
+        tab.on("pageerror", lambda error: faults.append(error.message))
+        tab.on("console", lambda said: said.type == "error" and faults.append(said.text))
+        tab.on("requestfailed", lambda r: r.url.startswith(own) or faults.append(r.url))
+        tab.goto(f"{tops[where]}/{name}.html")
+        if options.get("java_script_enabled", True):
+            tab.evaluate("window.MathJax?.startup?.promise")
+        return tab
+
+    yield open_page
+    for window in windows:
+        window.close()
+    assert not faults
+
+
+def axe(tab, *rules):
+    only = {"runOnly": list(rules)} if rules else {}
+    results = Axe().run(tab, "article.bd-article", {"resultTypes": ["violations"], **only})
+    return [
+        (violation["id"], node["html"][:150], node["failureSummary"])
+        for violation in results.response["violations"]
+        for node in violation["nodes"][:3]
+    ]
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_on_a_server(visit, name):
+    tab = visit(name)
+    tab.evaluate(UNFOLD)
+    formulas = tab.locator("article .math").count()
+    assert tab.locator("article .math:has(mjx-container)").count() == formulas
+    assert not tab.locator("mjx-merror, mjx-mtext[style*=red]").all_text_contents()
+    assert not axe(tab)
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_page_from_a_folder_on_a_phone_in_the_dark(visit, name):
+    tab = visit(name, "folder", viewport=PHONE, color_scheme="dark")
+    tab.evaluate(UNFOLD)
+    assert tab.evaluate("document.documentElement.scrollWidth") <= PHONE["width"]
+    assert tab.evaluate("[...document.images].every(image => image.naturalWidth)")
+    background = tab.evaluate("getComputedStyle(document.body).backgroundColor")
+    assert max(json.loads(f"[{background[4:-1]}]")) < 60
+    assert not axe(tab, "color-contrast")
+
+
+@pytest.mark.parametrize("where", ["folder", "server"])
+def test_search_finds_a_chapter(visit, where):
+    tab = visit("index", where)
+    tab.locator("button.search-button__button:visible").first.click()
+    tab.keyboard.type("Greenwood\n")
+    tab.locator("#search-results a[href*=survival-differences]").first.click()
+    expect(tab.locator("article h1")).to_contain_text("survive")
+
+
+def test_a_phone_has_the_contents(visit):
+    tab = visit("index", viewport=PHONE)
+    tab.locator("button.primary-toggle:visible").click()
+    tab.locator(".bd-sidenav a[href='loan-tape.html']:visible").click()
+    tab.wait_for_url("**/loan-tape.html")
+
+
+def test_code_is_copied_and_a_solution_unfolds(visit):
+    tab = visit("survival-differences", permissions=["clipboard-read", "clipboard-write"])
+    cell = tab.locator(".cell_input:visible").first
+    cell.hover()
+    cell.locator(".copybtn").click()
+    copied = tab.evaluate("navigator.clipboard.readText()")
+    assert "import helpers as h" in copied and copied.strip() == cell.inner_text().strip()
+
+    solution = tab.locator(".solution").first
+    expect(solution.locator("section")).to_be_hidden()
+    solution.locator("button.toggle-button").press("Enter")
+    expect(solution.locator("section")).to_be_visible()
+
+
+@pytest.mark.parametrize("name", METHODS)
+def test_each_slider_moves_its_figure_by_keyboard(visit, name):
+    tab = visit(name, "folder")
+    data = json.loads(tab.locator(".explorer script").text_content())
+    views = {tuple(view["at"]): view for view in data["views"]}
+    setting = [control["values"][control["start"]] for control in data["controls"]]
+    for place, control in enumerate(data["controls"]):
+        slider, seen = tab.get_by_role("slider", name=control["name"], exact=True), set()
+        for step, value in enumerate(control["values"]):
+            slider.press("ArrowRight" if step else "Home")
+            setting[place] = value
+            expect(slider).to_have_attribute("aria-valuetext", value)
+            expect(tab.locator(".explorer [role=status]")).to_have_text(
+                views[tuple(setting)]["sentence"]
+            )
+            seen.add(tab.locator(".explorer-card > svg").inner_html())
+        assert len(seen) > 1, control["name"]
+        for _ in control["values"][control["start"] + 1 :]:
+            slider.press("ArrowLeft")
+        setting[place] = control["values"][control["start"]]
+
+
+def test_print_and_a_browser_without_scripts_get_the_still(visit):
+    tab = visit("survival-differences")
+    expect(tab.locator(".explorer img")).to_be_hidden()
+    tab.emulate_media(media="print")
+    expect(tab.locator(".explorer img")).to_be_visible()
+    expect(tab.locator(".explorer-live")).to_be_hidden()
+    plain = visit("survival-differences", java_script_enabled=False)
+    expect(plain.locator(".explorer img")).to_be_visible()

@@ -1,0 +1,97 @@
+"""The book as a stranger gets it: installed in a new environment, far from the checkout."""
+
+import os
+import shutil
+import subprocess
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+import nbformat
+import pytest
+
+from helpers.site import sources
+from tests.book.reading import CHAPTERS, RAW_MYST, assert_edition, computed
+
+pytestmark = pytest.mark.slow
+
+
+@pytest.fixture(scope="module")
+def run(cache, tmp_path_factory):
+    """Runs a program of the new environment, in an empty folder."""
+    home = tmp_path_factory.mktemp("a new home")
+    subprocess.run([sys.executable, "-m", "venv", home / "env"], check=True)
+    scripts = home / "env" / ("Scripts" if os.name == "nt" else "bin")
+    env = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}
+    env["PATH"] = f"{scripts}{os.pathsep}{env['PATH']}"
+
+    def run(program, *arguments):
+        done = subprocess.run(
+            [scripts / program, *arguments],
+            cwd=home,
+            env=env,
+            capture_output=True,
+            encoding="utf-8",
+        )
+        assert done.returncode == 0, done.stdout[-2000:] + done.stderr[-4000:]
+        return done.stdout
+
+    return run
+
+
+@pytest.fixture(scope="module")
+def packages(tmp_path_factory):
+    """A git repository of the checkout as it stands, and a wheel made from its source archive."""
+    top = tmp_path_factory.mktemp("packages")
+    listing = ["git", "ls-files", "-z", "--cached", "--others", "--exclude-standard"]
+    for name in subprocess.check_output(listing, cwd=sources.ROOT, encoding="utf-8").split("\0"):
+        if (sources.ROOT / name).is_file():
+            (top / "repo" / name).parent.mkdir(parents=True, exist_ok=True)
+            shutil.copy(sources.ROOT / name, top / "repo" / name)
+    git = ["git", "-c", "user.name=test", "-c", "user.email=test@example.invalid"]
+    for command in ("init -q", "add .", "commit -qm copy --no-gpg-sign"):
+        subprocess.run([*git, *command.split()], cwd=top / "repo", check=True)
+    subprocess.run([sys.executable, "-m", "build", "-o", top, top / "repo"], check=True)
+    return {"wheel": next(top.glob("*.whl")), "git": f"git+{(top / 'repo').as_uri()}"}
+
+
+def install(run, package):
+    pins = sources.ROOT / "requirements.txt"
+    run("pip", "uninstall", "--yes", "scorebook")
+    run("pip", "install", "--no-compile", "--constraint", pins, package)
+    assert "_sources" in run("python", "-c", "from helpers.site.sources import ROOT; print(ROOT)")
+
+
+@pytest.fixture(scope="module", params=["wheel", "git"])
+def installed(request, run, packages):
+    """Both routes give the same files, so the second one's chapters come from the cache."""
+    install(run, packages[request.param])
+    return run
+
+
+def test_the_default_edition(installed, site, tmp_path):
+    said = installed("scorebook", "build", "--out", tmp_path / "site")
+    assert (tmp_path / "site/index.html").as_uri() in said
+    for name in CHAPTERS:
+        assert computed(tmp_path / "site", name) == computed(site, name)
+
+
+def test_the_lending_club_edition(installed, data, tmp_path):
+    file = data / "lendingclub/loans_2007_2011.csv"
+    installed("scorebook", "build", file, "--out", tmp_path / "site")
+    assert_edition(tmp_path / "site", file, 42_535)
+    opening = computed(tmp_path / "site", "survival-differences")[0]
+    assert "42,535 loans from loans_2007_2011.csv" in opening
+
+
+def test_a_class_can_run_the_notebooks(run, packages, tmp_path):
+    """Without their solutions, which the site has run, and which no other cell may lean on."""
+    install(run, packages["wheel"])
+    run("scorebook", "notebooks", tmp_path, "--no-solutions")
+    files = [tmp_path / f"{name}.ipynb" for name in sources.pages() if sources.has_notebook(name)]
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda file: run("jupyter", "execute", "--inplace", file), files))
+    for file in files:
+        cells = nbformat.read(file, as_version=4).cells
+        assert not any(RAW_MYST.search(c.source) for c in cells if c.cell_type == "markdown")
+        assert "simulated" in str([cell.get("outputs") for cell in cells]), file.name
+        assert "# Your answer" in [cell.source for cell in cells]

@@ -1,0 +1,55 @@
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from bs4 import BeautifulSoup
+
+from helpers.errors import NoEstimate
+from helpers.plots import explorer as module
+
+NAME = "</script><b>$x$"
+
+
+@pytest.fixture
+def explore(monkeypatch):
+    def run(view, controls, **options):
+        shown = []
+        monkeypatch.setattr(module, "display", lambda bundle, raw: shown.append(bundle))
+        module.explorer(view, controls, x=NAME, y="y", alt=f'"{NAME}', **options)
+        page = BeautifulSoup(shown[0]["text/html"], "html.parser")
+        return page, json.loads(page.script.text)
+
+    return run
+
+
+def view(slope, width):
+    if slope == 0:
+        raise NoEstimate("It is flat.")
+    y = slope * np.array([0, np.nan, 2])
+    lines = pd.DataFrame({NAME: y, f"{NAME} low": y - width, f"{NAME} high": y + width, "True": y})
+    return lines, f"{NAME} {slope} {width}", {"Top": (5, 2 * slope), "Nowhere": (1, np.nan)}
+
+
+def test_every_view_is_stored_and_fits_the_axes(explore):
+    page, data = explore(view, {"Slope": [0, 1, 10], "Width": [0.5, 3]}, start=(1, 3))
+    assert [control["start"] for control in data["controls"]] == [1, 1]
+    assert data["views"][0]["sentence"] == "No estimate. It is flat."
+    last = data["views"][5]
+    assert last["lines"] == [
+        {"name": NAME, "y": [0, None, 20], "low": [-3, None, 17], "high": [3, None, 23]},
+        {"name": "True", "y": [0, None, 20], "low": None, "high": None},
+    ]
+    assert last["marks"] == [["Top", 5, 20]]
+    assert (
+        data["y"]["limits"][0] < -3 and data["y"]["limits"][1] > 23 and data["x"]["limits"][1] > 5
+    )
+    assert page.p.text == f"Slope: 1; Width: 3. {NAME} 1 3"
+    assert page.img["alt"] == f'"{NAME}' and not page.select("b")
+
+
+def test_it_starts_where_there_is_something_to_see(explore):
+    _, data = explore(view, {"Slope": [0, 1], "Width": [1]}, start=(0, 1))
+    assert data["controls"][0]["start"] == 1
+    with pytest.raises(NoEstimate, match="^It is flat"):
+        explore(view, {"Slope": [0], "Width": [1, 2]})
