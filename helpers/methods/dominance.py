@@ -79,13 +79,13 @@ def anderson_test(
     in_b = np.bincount(np.searchsorted(inner, values_b), counts_b, len(inner) + 1)
 
     n_a, n_b = in_a.sum(), in_b.sum()
-    p = (in_a + in_b) / (n_a + n_b)
-    cell_covariance = (1 / n_a + 1 / n_b) * (np.diag(p) - np.outer(p, p))
+    q = (in_a + in_b) / (n_a + n_b)
+    cell_covariance = (1 / n_a + 1 / n_b) * (np.diag(q) - np.outer(q, q))
     # Two distribution functions always meet at the maximum, and no area lies below the minimum.
     free = edges[1:] < edges[-1] if order == 1 else edges[1:] > edges[0]
-    M = _accumulator(np.diff(edges), order)[free]
-    difference = M @ (in_a / n_a - in_b / n_b)
-    covariance = M @ cell_covariance @ M.T
+    W = _accumulator(np.diff(edges), order)[free]
+    difference = W @ (in_a / n_a - in_b / n_b)
+    covariance = W @ cell_covariance @ W.T
     se = np.sqrt(np.diag(covariance))
     t, c = difference / se, critical_value(len(se), alpha)
 
