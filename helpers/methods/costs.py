@@ -81,7 +81,7 @@ def rossi_profit(
 ) -> Any:
     """Rossi's lifetime profit: the note rate less five yearly costs, times the years it lasts.
 
-    He prints no ``credit_cost``. Leave it at 0 when each default is charged as a loss of its own.
+    He prints no ``credit_cost``, so the default is the profit before it.
 
     >>> round(float(rossi_profit(100_000))), round(float(rossi_profit(100_000, **ROSSI_STRETCHED)))
     (4203, 6787)

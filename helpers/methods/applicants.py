@@ -1,0 +1,112 @@
+"""Preto's design on any tape: loans with a price on each error, in a model and a test sample."""
+
+import numpy as np
+import pandas as pd
+from scipy.stats import ttest_ind
+
+from helpers.errors import NoEstimate
+from helpers.methods.choices import round_step
+from helpers.methods.costs import loss_if_bad, margin_if_good
+from helpers.methods.inputs import need_columns
+
+PRETO_TARGET = 0.05
+PRETO_AVERAGES = {"amount": 210_000, "rate": 6.05, "term": 336}
+PRETO_YEARS = (2005, 2008)
+
+
+def choose_applicants(loans: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The loans with a score and an outcome, with ``loss`` and ``gain``, and what was assumed.
+
+    If the tape already meets Preto's target, but the years up to hers don't, those years are used.
+    """
+    need_columns(loans, ["score", "default"])
+    notes = []
+    keep = loans["score"].notna() & loans["default"].notna()
+    if "cohort" in loans and loans["default"].mean() <= PRETO_TARGET:
+        crisis = loans["cohort"].between(*PRETO_YEARS)
+        if loans["default"][crisis].sum() > max(1000, PRETO_TARGET * crisis.sum()):
+            notes.append(
+                "The tape as a whole defaults too seldom to need Preto's cutoff, so we take the "
+                f"{crisis.sum():,} loans of {PRETO_YEARS[0]}-{PRETO_YEARS[1]}, the years up to hers."
+            )
+            loans, keep = loans[crisis], keep[crisis]
+    if not keep.all():
+        notes.append(f"Loans left out for want of a score or an outcome: {(~keep).sum():,}.")
+    loans = loans[keep].reset_index(drop=True)
+    if loans["default"].nunique() < 2 or loans["score"].nunique() < 2:
+        raise NoEstimate("A cutoff needs good loans, bad loans and two different scores.")
+    if "event" in loans and (running := (loans["event"] == "censored").mean()):
+        notes.append(f"Loans still running when last seen ({running:.1%}) count as good.")
+    loss, gain, assumed = _price(loans)
+    return loans.assign(loss=loss, gain=gain), notes + assumed
+
+
+def _price(loans: pd.DataFrame) -> tuple[pd.Series, pd.Series, list[str]]:
+    """Equations 3 and 4 for every loan, with stand-ins for what the tape doesn't say."""
+    notes, terms = [], pd.DataFrame(index=loans.index)
+    for name, average in PRETO_AVERAGES.items():
+        given = loans.get(name, pd.Series(np.nan, index=loans.index)).astype(float)
+        given = given.where(given > 0)
+        terms[name] = given.fillna(given.median() if given.notna().any() else average)
+        if given.isna().all():
+            notes.append(f"With no `{name}` column, each loan has Preto's average, {average:,}.")
+        elif gaps := given.isna().sum():
+            notes.append(f"Where `{name}` is missing or zero ({gaps:,}), we use its median.")
+    loss, gain = loss_if_bad(terms["amount"]), margin_if_good(**terms)
+    bad = loans["default"] == 1
+    if gain[~bad].sum() < loss[bad].sum():
+        per_point = margin_if_good(**terms.assign(rate=terms["rate"] + 1)) - gain
+        extra = (2 * loss[bad].sum() - gain[~bad].sum()) / per_point[~bad].sum()
+        gain = gain + extra * per_point
+        notes.append(
+            "At Preto's costs these loans would lose money as a whole, so her costs are not this "
+            f"lender's. We add {extra:.2f} percentage points to each yearly margin, which lets the "
+            "good loans earn twice what the bad ones lose."
+        )
+    return loss, gain, notes
+
+
+def split(loans: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:
+    """The model sample, and the test sample: the third of every five loans.
+
+    >>> split(pd.DataFrame({"default": [0, 1] * 5}))[1].index.tolist()
+    [2, 7]
+    """
+    held_out = np.arange(len(loans)) % 5 == 2
+    samples = loans[~held_out], loans[held_out]
+    if any(sample["default"].nunique() < 2 for sample in samples):
+        raise NoEstimate("There are too few loans for both samples to hold good and bad ones.")
+    return samples
+
+
+def compare_samples(model: pd.DataFrame, test: pd.DataFrame) -> pd.DataFrame:
+    """Each column's mean in both samples, with Welch's t and its two-sided p-value.
+
+    Missing values are skipped. A column that is constant or empty in either sample has no row.
+    """
+    rows = {}
+    for name in model:
+        a, b = model[name].dropna().astype(float), test[name].dropna().astype(float)
+        if a.min() < a.max() and b.min() < b.max():
+            rows[name] = a.mean(), b.mean(), *ttest_ind(a, b, equal_var=False)
+    return pd.DataFrame.from_dict(rows, orient="index", columns=["model", "test", "t", "p"])
+
+
+def choose_target(table: pd.DataFrame) -> float:
+    """A default target that suits a `cutoff_table`: Preto's 5% if it bites, but not too hard.
+
+    Otherwise it is the roundest rate near the one left when the lowest quarter is turned away,
+    which is about the share that her cutoff turned away.
+    """
+    share, rate = table["accepted"] / table["accepted"].max(), table["default_rate"]
+
+    def suits(target: float) -> bool:
+        return target < rate.iloc[0] and share[rate <= target].max() >= 0.5
+
+    near = rate[share <= 0.75].iloc[0] if share.min() <= 0.75 else rate.iloc[-1]
+    step = round_step(near / 5) if near else PRETO_TARGET
+    rounded = [float(f"{np.ceil(near / size) * size:.3g}") for size in (step, step / 10)]
+    for target in (PRETO_TARGET, *rounded):
+        if target > 0 and suits(target):
+            return target
+    return next((target for target in rounded if 0 < target < rate.iloc[0]), rounded[-1])

@@ -1,0 +1,193 @@
+"""Where to draw the line: the two errors, and what they cost, at every cutoff.
+
+A loan is accepted when its score is at or above the cutoff, so equal scores are never split.
+"""
+
+from collections.abc import Mapping
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from helpers.errors import DataError, NoEstimate
+from helpers.methods.inputs import numbers
+from helpers.methods.tally import beside, outcomes, tally
+
+
+def cutoff_table(
+    score: ArrayLike,
+    default: ArrayLike,
+    loss: ArrayLike = 1,
+    gain: ArrayLike = 1,
+    *,
+    weight: ArrayLike | None = None,
+    cutoffs: ArrayLike | None = None,
+) -> pd.DataFrame:
+    """What happens if each distinct score is the cutoff, or else each of ``cutoffs``.
+
+    A bad loan accepted costs ``loss``, and a good loan rejected costs ``gain``: each is a number,
+    or one per loan. ``default_rate`` is that of the accepted loans, ``cost`` adds up both errors,
+    and ``profit`` is the accepted loans' gains less their losses. ``weight`` may be either kind.
+    Rows with a missing value are left out, and counted in ``.attrs["left_out"]``.
+
+    >>> cutoff_table([600, 650, 650, 700], [1, 1, 0, 0], loss=5, gain=2)
+            accepted  bad_accepted  good_rejected  default_rate  cost  profit
+    cutoff
+    600.0        4.0           2.0            0.0      0.500000  10.0    -6.0
+    650.0        3.0           1.0            0.0      0.333333   5.0    -1.0
+    700.0        1.0           0.0            1.0      0.000000   2.0     2.0
+    """
+    prices = _price(score, loss, "loss"), _price(score, gain, "gain")
+    if np.ndim(loss) or np.ndim(gain):
+        y = outcomes(beside(score, default, "default"))
+        stake = np.where(y == 1, *prices)
+        default = np.where(np.isnan(stake), np.nan, y)
+        counts = tally(score, default, weight)
+        stake *= 1 if weight is None else _price(score, weight, "weight")
+        money = tally(score, default, stake, signed=True)
+        losses, gains = money.bads, money.goods
+    else:
+        counts = tally(score, default, weight)
+        losses, gains = prices[0] * counts.bads, prices[1] * counts.goods
+
+    at: slice | np.ndarray = slice(-1)
+    if cutoffs is not None:
+        index = _cutoffs(cutoffs)
+        at = counts.score.searchsorted(index)
+    else:
+        if weight is not None:  # A score that only rows of weight zero have is nobody's score.
+            at = np.flatnonzero(counts.goods + counts.bads)
+        index = counts.score if weight is None else counts.score[at]
+    goods, bads, earned, lost = map(_at_or_above, (counts.goods, counts.bads, gains, losses))
+    accepted, profit = goods[at] + bads[at], earned[at] - lost[at]
+    with np.errstate(invalid="ignore"):
+        columns = {
+            "accepted": accepted,
+            "bad_accepted": bads[at],
+            "good_rejected": goods[0] - goods[at],
+            "default_rate": bads[at] / accepted,
+            "cost": lost[at] + (earned[0] - earned[at]),
+            "profit": profit,
+        }
+    table = pd.DataFrame(columns, index=pd.Index(index, name="cutoff"), copy=False)
+    table.attrs["left_out"] = counts.left_out
+    return table
+
+
+def _at_or_above(amounts: np.ndarray) -> np.ndarray:
+    """Running totals from the highest score down, with a final zero for rejecting every loan."""
+    totals = np.zeros(len(amounts) + 1)
+    np.cumsum(amounts[::-1], out=totals[-2::-1])
+    return totals
+
+
+def _price(score: ArrayLike, values: ArrayLike, name: str) -> np.ndarray:
+    if np.ndim(values):
+        return numbers(beside(score, values, name), name)
+    if np.isnan(price := numbers([values], name)[0]):
+        raise DataError(f'"{name}" is missing. Give a number, or one for each loan.')
+    return price
+
+
+def _cutoffs(cutoffs: ArrayLike) -> np.ndarray:
+    index = np.ravel(cutoffs)
+    if index.dtype.kind not in "iuf" or np.isnan(index).any():
+        raise DataError(f"cutoffs must be numbers, such as [620, 660]: {cutoffs!r}.")
+    return index.astype(float)
+
+
+def cutoff_for_target(
+    score: ArrayLike, default: ArrayLike, target: float, *, weight: ArrayLike | None = None
+) -> float:
+    """The lowest cutoff whose accepted loans default at the ``target`` rate or less.
+
+    The rate need not fall steadily, so a higher cutoff can miss the target. If every cutoff misses
+    it, there is no estimate. ``weight`` may be either kind.
+
+    >>> cutoff_for_target([600, 620, 640, 660, 680], [1, 0, 0, 1, 0], target=0.25)
+    620.0
+    """
+    if not isinstance(target, Real) or not 0 <= target <= 1:
+        raise DataError(f"target must be a fraction from 0 to 1, such as 0.05 for 5%: {target!r}.")
+    rate = cutoff_table(score, default, weight=weight)["default_rate"]
+    if not (meets := rate <= target * (1 + 1e-12)).any():
+        raise NoEstimate(
+            f"No cutoff holds defaults to {100 * target:g}%. The lowest rate that any cutoff "
+            f"gives is {rate.min():.2%}, so the target must be at least that."
+        )
+    return float(meets.idxmax())
+
+
+def least_cost(table: pd.DataFrame) -> float:
+    """The cheapest cutoff in a `cutoff_table`: the lowest, if several tie.
+
+    It is infinite when every cutoff loses money, as it is then cheapest to reject every loan.
+
+    >>> least_cost(cutoff_table([600, 650, 650, 700], [1, 1, 0, 0], loss=5, gain=2))
+    700.0
+    """
+    return float(table["cost"].idxmin()) if table["profit"].max() >= 0 else np.inf
+
+
+def four_cutoffs(loans: pd.DataFrame, target: float) -> dict[str, float]:
+    """The cutoffs that four criteria choose, for loans with ``loss`` and ``gain``.
+
+    Three of them are the same sum at different prices. A target that is out of reach is left out.
+    """
+    bad = loans["default"].mean()
+    prices = {
+        "Most accurate": (1, 1),
+        "Least cost": (loans["loss"], loans["gain"]),
+        "Largest KS": (1 - bad, bad),
+    }
+    tables = {k: cutoff_table(loans["score"], loans["default"], *v) for k, v in prices.items()}
+    chosen = {name: least_cost(table) for name, table in tables.items()}
+    if tables["Least cost"]["default_rate"].min() <= target:
+        chosen["Default target"] = cutoff_for_target(loans["score"], loans["default"], target)
+    return chosen
+
+
+def judge(decisions: Mapping[str, ArrayLike], loans: pd.DataFrame) -> pd.DataFrame:
+    """A row for each named set of decisions (True accepts), on loans with ``loss`` and ``gain``.
+
+    The columns are those of `cutoff_table`, then the number of ``loans``, and the cost's two
+    parts: ``losses`` on bad loans accepted and ``forgone`` margins on good loans rejected.
+
+    >>> loans = pd.DataFrame({"default": [1, 0, 0], "loss": 5, "gain": 2})
+    >>> judge({"Mine": [True, True, False]}, loans)[["losses", "forgone", "cost"]]
+          losses  forgone  cost
+    Mine     5.0      2.0   7.0
+    """
+    rows, (default, loss, gain) = {}, (loans[name] for name in ("default", "loss", "gain"))
+    for name, accept in decisions.items():
+        row = cutoff_table(accept, default, loss, gain, cutoffs=[1]).iloc[0]
+        losses = cutoff_table(accept, default, loss, 0, cutoffs=[1])["cost"].iloc[0]
+        rows[name] = {**row, "loans": len(loans), "losses": losses, "forgone": row.cost - losses}
+    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def cutoff_grid(score: ArrayLike, most: int = 400) -> np.ndarray:
+    """Cutoffs to draw or resample: every distinct score, or ``most`` that split the loans evenly."""
+    distinct = pd.Series(score).dropna().unique()
+    if len(distinct) > most:
+        distinct = np.nanquantile(np.asarray(score), np.arange(most) / most, method="lower")
+    return np.unique(distinct).astype(float)
+
+
+def bootstrap_cutoffs(loans: pd.DataFrame, draws: int = 1000, seed: int = 0) -> np.ndarray:
+    """The least-cost cutoff in each of ``draws`` resamples of loans with ``loss`` and ``gain``.
+
+    Past 2,000 loans, they are dealt into 2,000 random hands and the hands are resampled. That has
+    the same variance, and reads the loans once. Neither kind of weight is used.
+    """
+    rng = np.random.default_rng(seed)
+    loans = loans[["score", "default", "loss", "gain"]].dropna()
+    grid = np.append(cutoff_grid(loans["score"], 1000), np.inf)
+    hands = min(len(loans), 2000)
+    cell = rng.permutation(len(loans)) % hands * len(grid)
+    cell += grid.searchsorted(loans["score"], side="right") - 1
+    value = np.where(loans["default"] == 1, -loans["loss"], loans["gain"])
+    by_hand = np.bincount(cell, value, hands * len(grid)).reshape(hands, len(grid))
+    resampled = rng.multinomial(hands, np.full(hands, 1 / hands), draws) @ by_hand
+    return grid[resampled[:, ::-1].cumsum(axis=1)[:, ::-1].argmax(axis=1)]
