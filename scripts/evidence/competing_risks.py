@@ -1,0 +1,48 @@
+"""Cox models, adjusted gaps and cumulative incidence on the real loans."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+import helpers as h
+from helpers.methods.choices import choose_periods
+from helpers.methods.cohort_models import by_house_prices, fit_periods, plan_models
+from helpers.methods.survival import kaplan_meier
+from scripts.evidence.sources import DATA, LENDING_CLUB, SUBPRIME, lending_club
+
+
+def tables() -> dict[str, tuple[str, pd.DataFrame]]:
+    ratios, gaps, incidence, fading = {}, {}, {}, {}
+    # The panel has house prices and unemployment, and PVAR needs the market's mortgage rate too.
+    rates = {"macro": {"mortgage_rate": DATA / "macro" / "MORTGAGE30US.csv"}}
+    panel = h.load(DATA / "subprime" / "dcr.csv", mapping=rates)
+    files = {
+        "Lending Club": (lending_club(), [690.0, 720, 750, 780], [(2007, 2009), (2010, 2011)]),
+        "Subprime panel": (panel, [580.0, 640, 700], [(2000, 2004), (2005, 2007)]),
+    }
+    for source, (tape, edges, eras) in files.items():
+        plan = plan_models(tape, edges)
+        plan = replace(plan, loans=plan.loans.assign(period=choose_periods(plan.loans, eras)))
+        models = fit_periods(plan)
+        ratios[source] = models.ratios[["period", "cause", "term", "ratio", "low", "high"]].assign(
+            share_left_out=models.left_out / models.rows
+        )
+        raw = h.survival_gaps(plan.loans, edges, by="period").astype({"period": str})
+        raw = raw[["period", "edge", "gap"]].rename(columns={"gap": "raw"})
+        gaps[source] = raw.merge(models.gaps)
+        linear = h.fit_cox(plan.loans, "score", strata="period")
+        fading[source] = linear.proportionality().assign(coefficient=linear.params)
+        shares = h.cumulative_incidence(tape.loans)
+        shares["one_minus_km"] = 1 - kaplan_meier(tape.loans)["survival"]
+        incidence[source] = shares.loc[[24, 60]].reset_index()
+
+    def stack(parts: dict[str, pd.DataFrame]) -> tuple[str, pd.DataFrame]:
+        return f"{LENDING_CLUB}; {SUBPRIME}", pd.concat(parts, names=["source"]).reset_index(0)
+
+    return {
+        "competing_ratios": stack(ratios),
+        "competing_gaps": stack(gaps),
+        "competing_fading": stack(fading),
+        "competing_incidence": stack(incidence),
+        "competing_regimes": (SUBPRIME, by_house_prices(panel)),
+    }
