@@ -37,7 +37,14 @@ def _add_download(app: Sphinx, page: str, template: str, context: dict, doctree:
         buttons[:] = [button for button in buttons if button.get("label") != "launch-buttons"]
 
 
+def _mend_roles(app: Sphinx, page: str, template: str, context: dict, doctree: Any) -> None:
+    """Docutils gives the bibliography's entries a role that screen readers no longer know."""
+    if "body" in context:
+        context["body"] = context["body"].replace(' role="doc-biblioentry">', ' role="listitem">')
+
+
 def setup(app: Sphinx) -> dict:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", _RoundBrackets)
     app.connect("html-page-context", _add_download, priority=600)
+    app.connect("html-page-context", _mend_roles)
     return {"parallel_read_safe": True}

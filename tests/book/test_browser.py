@@ -16,9 +16,13 @@ pytestmark = pytest.mark.slow
 expect.set_options(timeout=30_000)
 PREFIX = "/courses/credit"
 DESKTOP, PHONE = {"width": 1366, "height": 900}, {"width": 360, "height": 740}
-UNFOLD = """() => {
+# Coloured words of code are thousands, and slow to check, so one page stands for them all.
+PROSE = {"include": ["article.bd-article"], "exclude": ["pre > span"]}
+UNFOLD = """async () => {
     document.querySelectorAll(".toggle-hidden .toggle-button").forEach(button => button.click());
     document.querySelectorAll("article details").forEach(folded => folded.open = true);
+    await new Promise(requestAnimationFrame);
+    await new Promise(done => setTimeout(done, 1000));
 }"""
 
 
@@ -70,9 +74,9 @@ def visit(browser, tops):
     assert not faults
 
 
-def axe(tab, *rules):
+def axe(tab, *rules, within=PROSE):
     only = {"runOnly": list(rules)} if rules else {}
-    results = Axe().run(tab, "article.bd-article", {"resultTypes": ["violations"], **only})
+    results = Axe().run(tab, within, {"resultTypes": ["violations"], "preload": False, **only})
     return [
         (violation["id"], node["html"][:150], node["failureSummary"])
         for violation in results.response["violations"]
@@ -99,6 +103,12 @@ def test_a_page_from_a_folder_on_a_phone_in_the_dark(visit, name):
     background = tab.evaluate("getComputedStyle(document.body).backgroundColor")
     assert max(json.loads(f"[{background[4:-1]}]")) < 60
     assert not axe(tab, "color-contrast")
+
+
+@pytest.mark.parametrize("scheme", ["light", "dark"])
+def test_code_has_enough_contrast(visit, scheme):
+    tab = visit("survival-differences", color_scheme=scheme)
+    assert not axe(tab, "color-contrast", within=".cell > .cell_input")
 
 
 @pytest.mark.parametrize("where", ["folder", "server"])

@@ -52,7 +52,7 @@ def test_a_chapter_has_its_figures_and_exercises(site, name):
     assert len(page.select(".admonition.solution.dropdown")) == len(exercises)
 
 
-@pytest.mark.parametrize("name", filter(sources.has_notebook, PAGES))
+@pytest.mark.parametrize("name", list(filter(sources.has_notebook, PAGES)))
 def test_a_chapters_download_is_plain_and_numbered_as_the_page_is(site, name):
     file = site / f"{name}.html"
     (button,) = parse(file).select("a.btn-download-notebook-button")
