@@ -73,3 +73,17 @@ def tally(
     distinct, loans = np.unique(s, return_counts=True)
     bads = np.bincount(distinct.searchsorted(np.sort(s[bad])), minlength=len(distinct))
     return Tally(distinct, (loans - bads).astype(float), bads.astype(float), left_out)
+
+
+def quantile_edges(counts: Tally, bins: int) -> np.ndarray:
+    """Where to start bins of similar size. Equal values are never split, so there may be fewer.
+
+    >>> quantile_edges(tally([0] * 8 + [1, 2], [0] * 10), bins=5).tolist()
+    [1.0]
+    """
+    if bins not in range(1, 1001):
+        raise DataError(f"bins must be a whole number from 1 to 1000: {bins!r}.")
+    so_far = (counts.goods + counts.bads).cumsum()
+    starts = so_far.searchsorted(so_far[-1] * np.arange(1, bins) / bins) + 1
+    starts = np.unique(np.minimum(starts, len(so_far) - 1))
+    return counts.score[starts[starts > 0]]

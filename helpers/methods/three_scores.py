@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from helpers.errors import NoEstimate
-from helpers.methods.formulas import fit_pruned, hide_names, quote
+from helpers.methods.formulas import fit_pruned, hide_names, quote, unquote
 from helpers.methods.ranking import discrimination
 from helpers.methods.scorecards import Scorecard, fit_scorecard
 from helpers.methods.tally import beside, outcomes
@@ -38,7 +38,7 @@ ROSSI = {
         "flag(purpose == 'purchase')", "flag(occupancy == 'investor')", "flag(borrowers >= 2)",
     ],
 }  # fmt: skip
-FEWEST = 10  # Goods and bads that a segment needs, and that each further predictor needs.
+FEWEST = 5  # The goods, and the bads, that a segment needs for any score at all.
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +89,7 @@ def three_scores(
     y = outcomes(loans[outcome] if isinstance(outcome, str) else beside(loans, outcome, "outcome"))
     usable = [name for name in tape.predictors if loans[name].notna().mean() >= 0.7]
     three = ThreeScores({}, "dti", 43, True, True, "")
-    if {"score", "cltv", "dti"} <= set(usable) and _thinnest(three, loans, y) >= 5 * FEWEST:
+    if {"score", "cltv", "dti"} <= set(usable) and _thinnest(three, loans, y) >= 50:
         lacking = {*COLUMNS, *EXTRAS} - set(usable)
         terms = {n: [t for t in ROSSI[n] if not hide_names(t, lacking)[1]] for n in ROSSI}
         words = "The three scores follow Rossi's specifications"
@@ -97,8 +97,9 @@ def three_scores(
     else:
         ranked = strongest(tape, y)
         three = _split(loans, y, ranked)
-        names = list(ranked.index[: int(np.clip(_thinnest(three, loans, y) // FEWEST, 2, 6))])
-        plain, knot = [quote(name) for name in names], loans[names[0]].median()
+        # One predictor for every ten defaults, and from two to six in all.
+        names = list(ranked.index[: int(np.clip(_thinnest(three, loans, y) // 10, 2, 6))])
+        plain, knot = [quote(name) for name in names], _knot(loans[names[0]])
         terms = {
             "Score 1": [*plain, f"above({plain[0]}, {knot:.6g})"],
             "Score 2": plain[:-1] or plain,
@@ -113,6 +114,8 @@ def three_scores(
         f" Score 3 is for loans with `{three.column}` {'above' if three.high else 'below'} "
         f"{three.limit:.6g}, and Scores 1 and 2 are for the rest."
     )
+    if (few := _thinnest(three, loans, y)) < 30:
+        words += f" One segment has only {few} loans of one outcome, so expect noisy scores."
     stretched, cards = three.stretched(loans).to_numpy(), {}
     for name in terms:
         theirs = np.where(stretched == (name == "Score 3"), y, np.nan)
@@ -120,8 +123,8 @@ def three_scores(
         odds = (card.n - card.defaults) / card.defaults if base_odds is None else base_odds
         left_out = int((~np.isnan(theirs) & ~card.design.complete(loans)).sum())
         cards[name] = replace(card, base_odds=odds, left_out=left_out)
-        if dropped:
-            words += f" {name} drops what has no estimate here: {', '.join(dropped)}."
+        if terms_dropped := ", ".join(f"`{unquote(term)}`" for term in dropped):
+            words += f" {name} drops what has no estimate here: {terms_dropped}."
     return replace(three, cards=cards, description=words)
 
 
@@ -134,6 +137,11 @@ def strongest(tape: Tape, outcome: ArrayLike) -> pd.Series:
     return gini[sorted(names, key=lambda name: (name != "score", -abs(gini[name])))]
 
 
+def _knot(values: pd.Series) -> float:
+    """The median, among values above the lowest: a spline can't bend at the end of its range."""
+    return float(f"{values[values > values.min()].quantile(0.5, interpolation='lower'):.3g}")
+
+
 def _thinnest(three: ThreeScores, loans: pd.DataFrame, y: np.ndarray) -> int:
     """The fewest goods or bads in either segment."""
     stretched, known = three.stretched(loans), loans[three.column].notna()
@@ -144,10 +152,10 @@ def _split(loans: pd.DataFrame, y: np.ndarray, gini: pd.Series) -> ThreeScores:
     """Call the riskiest 22% stretched, as in the paper, or half if that leaves too few."""
     for column in sorted(gini.index, key=lambda name: (name != "dti", name == "score")):
         high = bool(gini[column] < 0)
-        for share in (0.22, 0.5):
+        for share, least in ((0.22, 4 * FEWEST), (0.5, FEWEST), (0.22, FEWEST)):
             limit = loans[column].quantile(1 - share if high else share, interpolation="nearest")
             three = ThreeScores({}, column, float(f"{limit:.3g}"), high, False, "")
-            if _thinnest(three, loans, y) >= FEWEST:
+            if _thinnest(three, loans, y) >= least:
                 return three
     raise NoEstimate(
         f"Three scores need two groups of borrowers, each with {FEWEST} good loans and {FEWEST} "

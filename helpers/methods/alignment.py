@@ -1,0 +1,159 @@
+"""What a score means in odds, and how to make two scores mean the same."""
+
+from dataclasses import dataclass, field
+from numbers import Real
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from scipy.special import expit
+
+from helpers.errors import DataError, NoEstimate
+from helpers.methods.inputs import numbers
+from helpers.methods.tally import Tally, quantile_edges, tally
+
+
+@dataclass(frozen=True, eq=False)
+class OddsLine:
+    """The line ln(good:bad odds) = ``intercept`` + ``slope`` × score.
+
+    Attributes:
+        buckets: The buckets that made the line, by their lower edge: mean ``score``, ``goods``,
+            ``bads``, ``log_odds`` and its ``se``.
+        thin: The buckets that had too few goods or bads.
+        covariance: Of the intercept and slope, from the luck in each bucket's count. It makes no
+            allowance for a relation that isn't straight.
+        left_out: The rows that lacked a score or an outcome.
+    """
+
+    intercept: float
+    slope: float
+    buckets: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    thin: pd.DataFrame = field(default_factory=pd.DataFrame, repr=False)
+    covariance: np.ndarray = field(default_factory=lambda: np.full((2, 2), np.nan), repr=False)
+    left_out: int = 0
+
+    @property
+    def pdo(self) -> float:
+        """The points that double the odds: negative if the score runs the wrong way."""
+        return float(np.log(2) / self.slope) if self.slope else np.inf
+
+    def at(self, score: ArrayLike) -> pd.DataFrame:
+        """By score: ``log_odds``, its ``se``, and the default ``rate`` with its 95% interval."""
+        s = np.atleast_1d(np.asarray(score, dtype=float))
+        (aa, ab), (_, bb) = self.covariance
+        log_odds, se = self.intercept + self.slope * s, np.sqrt(aa + 2 * ab * s + bb * s**2)
+        rate, low, high = (expit(-log_odds + z * se) for z in (0, -1.959964, 1.959964))
+        columns = {"log_odds": log_odds, "se": se, "rate": rate, "low": low, "high": high}
+        return pd.DataFrame(columns, pd.Index(s, name="score"))
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Aligned score = ``intercept`` + ``slope`` × score."""
+
+    intercept: float
+    slope: float
+
+    def apply(self, score: ArrayLike) -> ArrayLike:
+        """The score on the reference's scale. A Series keeps its index, and NaN stays NaN."""
+        values = numbers(score, "score") if isinstance(score, list | tuple) else score
+        return self.intercept + np.multiply(self.slope, values)
+
+
+def odds_line(
+    score: ArrayLike,
+    default: ArrayLike,
+    width: float = 25,
+    min_count: int = 10,
+    *,
+    weight: ArrayLike | None = None,
+) -> OddsLine:
+    """Fit an unweighted line to the log good:bad odds and the mean score of each bucket.
+
+    Buckets start at multiples of ``width``, and count only if they hold ``min_count`` goods and
+    as many bads. ``weight`` counts identical loans; sampling weights are not supported.
+
+    >>> line = odds_line([600, 600, 650, 650], [0, 1, 0, 1], weight=[100, 10, 200, 10])
+    >>> round(line.pdo), round(float(np.exp(line.intercept + line.slope * 700)))
+    (50, 40)
+    """
+    if not isinstance(width, Real) or not 0 < float(width) < np.inf:
+        raise DataError(f"width must be a number of points above zero: {width!r}.")
+    if not isinstance(min_count, Real) or not float(min_count) >= 0:
+        raise DataError(f"min_count must be a number of loans, such as 10: {min_count!r}.")
+    counts = tally(score, default, weight)
+    # Rounding keeps 0.3 in the bucket that starts at 3 × 0.1.
+    edge = np.floor(np.round(counts.score / width, 9)) * width
+    total = counts.score * (counts.goods + counts.bads)
+    rows = pd.DataFrame({"score": total, "goods": counts.goods, "bads": counts.bads})
+    buckets = rows.groupby(edge).sum().rename_axis("bucket").query("goods + bads > 0")
+    buckets = buckets.assign(score=buckets["score"] / (buckets["goods"] + buckets["bads"]))
+    fewest = buckets[["goods", "bads"]].min(axis=1)
+    thick = (fewest >= min_count) & (fewest > 0)
+    if thick.sum() < 2:
+        raise NoEstimate(
+            f"An odds line needs two buckets of {width:g} points that each hold {min_count:g} or "
+            f"more goods and as many bads, and these loans have {thick.sum()}. Change width, lower "
+            "min_count, or use more loans."
+        )
+    kept = buckets[thick].eval("log_odds = log(goods / bads)\nse = sqrt(1 / goods + 1 / bads)")
+    # Least squares makes each coefficient a weighted sum of the log odds, so errors add up too.
+    centred = kept["score"] - kept["score"].mean()
+    for_slope = centred / (centred @ centred)
+    sums = np.array([1 / len(kept) - kept["score"].mean() * for_slope, for_slope])
+    intercept, slope = sums @ kept["log_odds"]
+    covariance = sums * kept["se"].to_numpy() ** 2 @ sums.T
+    return OddsLine(
+        float(intercept), float(slope), kept, buckets[~thick], covariance, counts.left_out
+    )
+
+
+def align(line: OddsLine, to: OddsLine) -> Alignment:
+    """Map a score onto another's scale, so that equal scores mean equal odds.
+
+    >>> align(OddsLine(intercept=-5, slope=0.02), to=OddsLine(intercept=-2, slope=0.01))
+    Alignment(intercept=-300.0, slope=2.0)
+    """
+    if not all(hasattr(each, "slope") for each in (line, to)):
+        raise DataError("align takes two odds lines. Make each with h.odds_line(score, default).")
+    if to.slope == 0 or (len(to.buckets) and np.ptp(to.buckets["log_odds"]) < 1e-12):
+        raise NoEstimate("The reference score's odds line is flat, so it has no scale to align to.")
+    return Alignment(
+        intercept=(line.intercept - to.intercept) / to.slope,
+        slope=line.slope / to.slope,
+    )
+
+
+def _distribution(score: ArrayLike) -> Tally:
+    return tally(score, np.zeros(np.shape(score)))
+
+
+def match_percentiles(score: ArrayLike, among: ArrayLike, to: ArrayLike) -> np.ndarray:
+    """The score in ``to`` at the percentile that each ``score`` has in ``among``. No weights.
+
+    >>> match_percentiles([20, 25], among=[10, 20, 30], to=[600, 700, 720]).tolist()
+    [700.0, 710.0]
+    """
+    ours, theirs = _distribution(among), _distribution(to)
+    ranks = [(n.cumsum() - n / 2) / n.sum() for n in (ours.goods, theirs.goods)]
+    percentile = np.interp(numbers(score, "score"), ours.score, ranks[0])
+    return np.interp(percentile, ranks[1], theirs.score)
+
+
+def stability_index(base: ArrayLike, later: ArrayLike, bins: int = 10) -> float:
+    """The population stability index: how far scores have moved between the base period's deciles.
+
+    An empty bin is given half a loan. No weights are honoured.
+
+    >>> round(stability_index([1, 1, 2, 2], [1, 2, 2, 2]), 4)
+    0.2747
+    """
+    samples = _distribution(base), _distribution(later)
+    edges = quantile_edges(samples[0], bins)
+    before, after = (
+        np.bincount(edges.searchsorted(s.score, "right"), s.goods, len(edges) + 1).clip(0.5)
+        / s.goods.sum()
+        for s in samples
+    )
+    return float((after - before) @ np.log(after / before))

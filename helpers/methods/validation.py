@@ -1,0 +1,73 @@
+"""The loans that a scorecard is judged on, and the default rates that it is held against."""
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+from statsmodels.stats.proportion import proportion_confint
+
+from helpers.methods.inputs import numbers
+from helpers.methods.outcomes import bad_within
+from helpers.methods.tally import beside, outcomes, quantile_edges, tally
+
+SAMPLES = ["development", "validation", "out of time"]
+
+
+def choose_window(loans: pd.DataFrame, longest: int) -> int | None:
+    """The longest window, in whole years' months, in which 70% of the loans can be labelled.
+
+    None means "ever": the tape has no durations, or any such window misses most of its defaults.
+    """
+    if "stop" not in loans:
+        return None
+    for months in range(min(longest, int(loans["stop"].max()) + 11) // 12 * 12, 0, -12):
+        bad = bad_within(loans, months)
+        if bad.notna().mean() >= 0.7:
+            return months if bad.sum() >= loans["default"].sum() / 2 else None
+    return None
+
+
+def split_samples(loans: pd.DataFrame, bad: pd.Series, seed: int = 0) -> pd.Series:
+    """Put each loan whose outcome is known in one of ``SAMPLES``.
+
+    The latest cohorts, holding 15% or so of those loans, are out of time, unless that takes over
+    half of the loans or of the defaults. Of the other goods, and of the other bads, a random 30%
+    are for validation.
+
+    >>> loans = pd.DataFrame({"cohort": [2001] * 20 + [2002] * 5, "bad": [0, 1] * 12 + [None]})
+    >>> split_samples(loans, loans.bad).value_counts(sort=False).to_dict()
+    {'development': 14, 'validation': 6, 'out of time': 4}
+    """
+    sample = np.where(bad.notna(), 0, -1)
+    if "cohort" in loans and loans["cohort"][bad.notna()].nunique() > 1:
+        first = loans["cohort"][bad.notna()].quantile(0.85, interpolation="higher")
+        late = bad.notna() & (loans["cohort"] >= first)
+        if late.sum() <= bad.count() / 2 and bad[late].sum() <= bad.sum() / 2:
+            sample[late] = 2
+    rng = np.random.default_rng(seed)
+    for outcome in (0, 1):
+        rows = np.flatnonzero((sample == 0) & (bad == outcome))
+        sample[rng.choice(rows, round(0.3 * len(rows)), replace=False)] = 1
+    return pd.Series(pd.Categorical.from_codes(sample, SAMPLES), loans.index, name="sample")
+
+
+def default_rates(
+    x: ArrayLike, default: ArrayLike, bins: int = 10, predicted: ArrayLike | None = None
+) -> pd.DataFrame:
+    """The default rate in bins of ``x`` that hold similar numbers of loans, with Wilson's interval.
+
+    Each bin has its mean ``x`` and, if given, its mean ``predicted``. No weights are honoured.
+
+    >>> default_rates([1, 2, 3, 4], [1, 1, 1, 0], bins=2)[["x", "loans", "rate"]]
+         x  loans  rate
+    0  1.5      2   1.0
+    1  3.5      2   0.5
+    """
+    rows = pd.DataFrame({"x": numbers(x, "x"), "rate": outcomes(beside(x, default, "default"))})
+    if predicted is not None:
+        rows["predicted"] = numbers(beside(x, predicted, "predicted"), "predicted")
+    rows = rows.dropna()
+    edges = quantile_edges(tally(rows["x"], rows["rate"]), bins)
+    groups = rows.groupby(edges.searchsorted(rows["x"], side="right"))
+    table = groups.mean().assign(loans=groups.size()).reset_index(drop=True)
+    low, high = proportion_confint(table["rate"] * table["loans"], table["loans"], method="wilson")
+    return table.assign(low=low, high=high)

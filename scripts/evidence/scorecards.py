@@ -1,0 +1,73 @@
+"""Rossi's three scores on Freddie Mac's loans: refitted, as printed, and on loans held out."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import helpers as h
+from helpers import published
+from helpers.methods.binning import fit_binned
+from helpers.methods.choices import choose_periods
+from helpers.methods.drift import ROSSI_PERIODS
+from helpers.methods.ranking import compare_auc
+from helpers.methods.three_scores import ThreeScores, three_scores
+from helpers.methods.validation import split_samples
+from helpers.tape.model import Tape
+from scripts.evidence.sources import FREDDIE, freddie
+
+
+def ranking(loans: pd.DataFrame, three: ThreeScores) -> pd.DataFrame:
+    printed = published.table("rossi_table_ta3").set_index(["score", "term"])["estimate"]
+    cards = {n: replace(c, params=printed[n][c.params.index]) for n, c in three.cards.items()}
+    rows = []
+    for kind, model in {"refitted": three, "printed": replace(three, cards=cards)}.items():
+        for name, score in model.score(loans).items():
+            found = h.discrimination(score, loans["default"])
+            measures = {
+                m: getattr(found, m) for m in ["goods", "bads", "ks", "gini", "auc", "auc_se"]
+            }
+            rows.append({"score": name, "coefficients": kind, **measures})
+    return pd.DataFrame(rows)
+
+
+def held_out(tape: Tape) -> pd.DataFrame:
+    """Four scores for DTI up to 43, on the same loans, none of which they were fitted on."""
+    loans = tape.loans
+    sample = split_samples(loans, loans["default"])
+    three = three_scores(tape, loans["default"].where(sample == "development"))
+    card = three.cards["Score 1"]
+    development = loans[(sample == "development") & ~three.stretched(loans)]
+    binned = fit_binned(development, card.design.columns)
+    scores = three.score(loans).drop(columns="Score 3")
+    scores = scores.assign(Binned=binned.score(loans), FICO=loans["score"]).dropna()
+    rows = []
+    for part in ("validation", "out of time"):
+        some = loans.loc[scores.index][sample[scores.index] == part]
+        for name, score in scores.loc[some.index].items():
+            found = h.discrimination(score, some["default"])
+            test = compare_auc(score, scores["Score 1"][some.index], some["default"])
+            predicted = card.probability(some).mean() if name == "Score 1" else np.nan
+            rows.append({
+                "sample": part, "first": some["cohort"].min(), "last": some["cohort"].max(),
+                "score": name, "gini": found.gini, "gini_se": 2 * found.auc_se, "z": test.z,
+                "actual": some["default"].mean(), "predicted": predicted,
+            })  # fmt: skip
+    return pd.DataFrame(rows)
+
+
+def tables() -> dict[str, tuple[str, pd.DataFrame]]:
+    tape = freddie()
+    loans, three = tape.loans, three_scores(tape)
+    fits = {n: pd.DataFrame({"estimate": c.params, "se": c.bse}) for n, c in three.cards.items()}
+    segment = pd.cut(loans["dti"], [0, 43, np.inf], labels=["DTI up to 43", "DTI above 43"])
+    groups = loans.groupby(
+        [segment.rename("segment"), choose_periods(loans, ROSSI_PERIODS)], observed=True
+    )
+    made = {
+        "scorecards_periods": groups["default"].agg(loans="count", bads="sum").reset_index(),
+        "scorecards_coefficients": pd.concat(fits, names=["score", "term"]).reset_index(),
+        "scorecards_ranking": ranking(loans, three),
+        "scorecards_held_out": held_out(tape),
+    }
+    return {name: (FREDDIE, table) for name, table in made.items()}
