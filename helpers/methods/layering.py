@@ -30,12 +30,22 @@ _DUMMIES = {
 
 
 def early_and_late(loans: pd.DataFrame) -> pd.Series:
-    """Each scored loan's era: the paper's 2000-02 and 2004-06, or else the tape's own two.
+    """Each loan's era: the paper's 2000-02 and 2004-06, or else the tape's own two.
 
     A tape that is too thin to split has one era.
     """
-    scored = loans.filter(["cohort"]).assign(default=loans["score"].notna())
-    return choose_periods(scored, [(2000, 2002), (2004, 2006)], count=2, least=FEWEST).rename("era")
+    return choose_periods(_scored(loans), [(2000, 2002), (2004, 2006)], 2, FEWEST).rename("era")
+
+
+def cohorts(loans: pd.DataFrame) -> pd.Series:
+    """Each loan's cohort, pooled into at most eight that have 150 scored loans each."""
+    return choose_periods(_scored(loans), count=8, least=150)
+
+
+def _scored(loans: pd.DataFrame) -> pd.DataFrame:
+    # choose_periods sizes a period by its defaults. Here, what counts is having a score.
+    need_columns(loans, ["score"])
+    return loans.filter(["cohort"]).assign(default=loans["score"].notna())
 
 
 def companion(tape: Tape) -> str:

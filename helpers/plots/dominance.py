@@ -1,6 +1,7 @@
 """Figures of two distributions: their functions, the differences between them, and densities."""
 
 from collections.abc import Mapping, Sequence
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -33,16 +34,16 @@ def densities(loans: pd.DataFrame, column: str, edges: Sequence[float], name: st
     """Smoothed histograms of ``column`` in the bands either side of three steps, in each era."""
     bands = score_bands(loans["score"], edges)
     labels, colours = bands.cat.categories, style.band_colours(bands.cat.categories)
-    grid = np.linspace(*loans[column].quantile([0.01, 0.99]), 121)
-    grid = np.linspace(1.1 * grid[0] - 0.1 * grid[-1], 1.1 * grid[-1] - 0.1 * grid[0], 145)
+    low, high = loans[column].quantile([0.01, 0.99])
+    grid = low + (high - low) * np.linspace(-0.1, 1.1, 145)
     curves = {}
     for key, values in loans[column].groupby([loans["era"], bands], observed=True):
-        if values.count() >= FEWEST and grid[0] < grid[-1]:
+        if values.count() >= FEWEST and low < high:
             density = np.histogram(values.dropna(), grid)[0] / values.count() / (grid[1] - grid[0])
             curves[key] = gaussian_filter1d(density, max(4, 30 * values.count() ** -0.25))
     eras = loans["era"].cat.categories
     drawable = np.array([[{(era, a), (era, b)} <= set(curves) for era in eras]
-                         for a, b in zip(labels, labels[1:], strict=False)])  # fmt: skip
+                         for a, b in pairwise(labels)])  # fmt: skip
     if not drawable.any():
         raise NoEstimate(f"No two neighbouring bands have {FEWEST} loans each that vary in {name}.")
     steps, shown = np.flatnonzero(drawable.any(axis=1)), eras[drawable.any(axis=0)]
@@ -56,9 +57,9 @@ def densities(loans: pd.DataFrame, column: str, edges: Sequence[float], name: st
         if not all((era, band) in curves for band in pair):
             ax.text(0.5, 0.5, "Too few loans", ha="center", transform=ax.transAxes)
             continue
-        for band, dashes in zip(pair, (":", "-"), strict=True):
-            middles = (grid[1:] + grid[:-1]) / 2
-            ax.plot(middles, curves[era, band], dashes, color=colours[band], label=band)
-        ax.legend(loc="best")
+        middles, (lower, upper) = (grid[1:] + grid[:-1]) / 2, pair
+        ax.fill_between(middles, curves[era, lower], color=colours[lower], alpha=0.3, label=lower)
+        ax.plot(middles, curves[era, upper], color=colours[upper], label=upper)
+        ax.legend(loc="best", handlelength=1)
     axes[0, 0].figure.supxlabel(name, fontsize=11)
     axes[0, 0].figure.supylabel("Density of loans", fontsize=11)
