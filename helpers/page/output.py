@@ -79,10 +79,50 @@ def table(
             value if isinstance(value, str) else missing if pd.isna(value) else write(value)
             for value in frame.iloc[:, place]
         ]
-    with pd.option_context("display.max_colwidth", None):
-        markup = cells.to_html(index=index, border=0, justify="unset", escape=True)
-    markup = markup.replace("<th></th>", "<td></td>")  # A screen reader stumbles on empty headers.
-    if caption:
-        markup = markup.replace("<thead>", f"<caption>{html.escape(caption)}</caption><thead>", 1)
     plain = "\n".join(filter(None, [caption, cells.to_string(index=index)]))
-    _show(f'<div class="book-table {_NO_MATH}" tabindex="0">{markup}</div>', plain)
+    _show(_table_markup(frame, cells, caption, index), plain)
+
+
+def _table_markup(
+    frame: pd.DataFrame, cells: pd.DataFrame, caption: str | None, index: bool
+) -> str:
+    def tag(name: str, value: object, words: bool) -> str:
+        text = "" if value is None else html.escape(str(value))
+        name = name if text else "td"  # A screen reader stumbles on an empty header.
+        return f'<{name} class="text">{text}</{name}>' if words else f"<{name}>{text}</{name}>"
+
+    def levels(labels: pd.Index) -> list[list[object]]:
+        """Each level's labels, with an outer label shown only where it changes."""
+        keys = [key if isinstance(key, tuple) and labels.nlevels > 1 else (key,) for key in labels]
+        return [
+            [
+                None if i and n < len(key) and key[:n] == keys[i - 1][:n] else key[n - 1]
+                for i, key in enumerate(keys)
+            ]
+            for n in range(1, labels.nlevels + 1)
+        ]
+
+    # Columns of words are set to the left, and columns of figures to the right.
+    words = [
+        any(isinstance(v, str) and v[:1].isalpha() and v != "no estimate" for v in column)
+        for _, column in frame.items()
+    ]
+    stubs = levels(frame.index) if index else []
+    corner = [*frame.index.names[:-1], frame.index.names[-1] or frame.columns.name][: len(stubs)]
+    *upper, lowest = levels(frame.columns)
+    head = [
+        "".join(tag("th", name, True) for name in names)
+        + "".join(map(tag, ["th"] * len(words), labels, words))
+        for names, labels in [*(([None] * len(stubs), row) for row in upper), (corner, lowest)]
+    ]
+    body = [
+        "".join(tag("th", stub[i], True) for stub in stubs)
+        + "".join(map(tag, ["td"] * len(words), row, words))
+        for i, row in enumerate(cells.to_numpy())
+    ]
+    return (
+        f'<div class="book-table {_NO_MATH}" tabindex="0"><table class="dataframe">'
+        + (f"<caption>{html.escape(caption)}</caption>" if caption else "")
+        + f"<thead><tr>{'</tr><tr>'.join(head)}</tr></thead>"
+        + f"<tbody><tr>{'</tr><tr>'.join(body)}</tr></tbody></table></div>"
+    )

@@ -12,17 +12,20 @@ from helpers.errors import NoEstimate
 from helpers.plots import style
 
 
-def lives(ax: Axes, loans: pd.DataFrame) -> None:
+def lives(ax: Axes, loans: pd.DataFrame, born: pd.Series | int = 0) -> None:
     """A line per loan, from when it was first seen to how it ended. For a few invented loans."""
     rows = np.arange(len(loans))
-    ax.hlines(rows, loans["start"], loans["stop"], color=style.GREY)
-    ax.hlines(rows, 0, loans["start"], color=style.GREY, linestyle=":", linewidth=1)
+    start, stop = born + loans["start"], born + loans["stop"]
+    ax.hlines(rows, start, stop, color=style.GREY)
+    ax.hlines(rows, born, start, color=style.GREY, linestyle=":", linewidth=1)
     endings = {
-        "default": ("X", style.DEFAULT), "prepaid": ("o", style.PREPAID), "censored": (">", style.GREY)
-    }  # fmt: skip
+        "default": ("X", style.DEFAULT),
+        "prepaid": ("o", style.PREPAID),
+        "censored": (">", style.GREY),
+    }
     for event, (marker, colour) in endings.items():
         ended = (loans["event"] == event).to_numpy()
-        ax.plot(loans["stop"][ended], rows[ended], marker, color=colour, ms=8, label=event)
+        ax.plot(stop[ended], rows[ended], marker, color=colour, ms=8, label=event)
     ax.set_yticks(rows, loans.index)
     ax.set_ylim(len(loans) - 0.4, -0.6)
     ax.xaxis.set_major_locator(MultipleLocator(3))
@@ -60,7 +63,7 @@ def gaps_by_cohort(gaps: pd.DataFrame) -> None:
 
 
 def eras(ax: Axes, gaps: pd.DataFrame, series: str) -> None:
-    """Gaps along the score, in percentage points, with a line per value of the column ``series``."""
+    """Gaps in percentage points along the score, with a line per value of the column ``series``."""
     ax.axhline(0, color=style.GREY, linewidth=0.8)
     names = gaps[series].unique()
     nudge = 0.02 * np.ptp(gaps["edge"].to_numpy()) * (np.arange(len(names)) - (len(names) - 1) / 2)
