@@ -19,7 +19,7 @@ parse:
   myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
 
 html:
-  home_page_in_navbar: true
+  home_page_in_navbar: false
   extra_footer: <p><em>Judging Credit Scores</em>. Text under CC BY 4.0, code under the MIT licence.</p>
 
 sphinx:

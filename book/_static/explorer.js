@@ -34,7 +34,7 @@
     svg.replaceChildren();
     svg.setAttribute("height", height);
 
-    const room = 10 + 7.5 * Math.max(...data.x.ticks.map(([, text]) => text.length));
+    const room = 16 + 7.5 * Math.max(...data.x.ticks.map(([, text]) => text.length));
     const every = Math.ceil((room * data.x.ticks.length) / (right - left));
     data.x.ticks.forEach(([at, text], i) => {
       add(svg, "line", { class: "grid", x1: x(at), x2: x(at), y1: top, y2: bottom });

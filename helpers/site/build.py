@@ -65,7 +65,7 @@ def build(
             seconds = _run(stale, kept, tape, jobs or _affordable_jobs(loans), strict)
 
         print("Making the pages.", flush=True)
-        stage(book, Path(scratch, "book"))
+        stage(book, Path(scratch, "book"), PDF if pdf else "")
         html, warnings = render(Path(scratch, "book"))
         if warnings and strict:
             raise BuildError("\n".join(["Jupyter Book gave warnings.", *warnings, _LENIENT]))

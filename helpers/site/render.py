@@ -18,7 +18,7 @@ from helpers.site.figures import drop_undrawn, isolate_figures
 _UNUSED = (".buildinfo", "_static/**/*.map", "_static/mathjax/*.js", "_static/locales/*/*/*")
 
 
-def stage(book: dict[str, NotebookNode], folder: Path) -> None:
+def stage(book: dict[str, NotebookNode], folder: Path, pdf: str = "") -> None:
     """Lay the pages out for Jupyter Book, with ``book/`` as the top, so that it is the site's."""
     shutil.copytree(sources.ROOT / "book", folder, ignore=shutil.ignore_patterns("*.md", ".*"))
     for name, page in drop_undrawn(book).items():
@@ -34,6 +34,7 @@ def stage(book: dict[str, NotebookNode], folder: Path) -> None:
 
     config, toc = sources.settings("_config.yml"), sources.settings("_toc.yml")
     config["execute"]["execute_notebooks"] = "off"
+    config["sphinx"]["config"]["html_context"]["pdf"] = pdf
     if config["repository"]["url"]:
         config["repository"]["path_to_book"] = "notebooks"  # Where postBuild exports them.
         config["launch_buttons"] = {

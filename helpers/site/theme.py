@@ -1,4 +1,4 @@
-"""A Sphinx extension: citations in round brackets, and a button for each chapter's notebook."""
+"""A Sphinx extension: citations in round brackets, and buttons for the downloads."""
 
 from dataclasses import dataclass, field
 from typing import Any
@@ -21,20 +21,31 @@ class _RoundBrackets(AuthorYearReferenceStyle):
     bracket_textual: BracketStyle = field(default_factory=_round)
 
 
-def _add_download(app: Sphinx, page: str, template: str, context: dict, doctree: Any) -> None:
+def _button(address: str, text: str, tooltip: str, label: str) -> dict[str, str]:
+    icon = "fas fa-file-pdf" if text == "PDF" else "fas fa-download"
+    return {
+        "type": "link",
+        "url": address,
+        "text": text,
+        "tooltip": tooltip,
+        "icon": icon,
+        "label": label,
+    }
+
+
+def _add_downloads(app: Sphinx, page: str, template: str, context: dict, doctree: Any) -> None:
+    buttons, address = context.get("header_buttons", []), context["pathto"]
     if has_notebook(page) and (app.srcdir / f"{page}.ipynb").is_file():
-        button = {
-            "type": "link",
-            "url": context["pathto"](f"notebooks/{page}.ipynb", 1),
-            "text": "Notebook",
-            "tooltip": "Download this page as a notebook",
-            "icon": "fas fa-download",
-            "label": "download-notebook-button",
-        }
-        context["header_buttons"].append(button)
+        notebook = address(f"notebooks/{page}.ipynb", 1)
+        buttons.append(
+            _button(notebook, "Notebook", "This page, to run", "download-notebook-button")
+        )
     else:
-        buttons = context.get("header_buttons", [])
         buttons[:] = [button for button in buttons if button.get("label") != "launch-buttons"]
+    if context.get("pdf"):
+        buttons.append(
+            _button(address(context["pdf"], 1), "PDF", "The whole book", "book-pdf-button")
+        )
 
 
 def _mend_roles(app: Sphinx, page: str, template: str, context: dict, doctree: Any) -> None:
@@ -45,6 +56,6 @@ def _mend_roles(app: Sphinx, page: str, template: str, context: dict, doctree: A
 
 def setup(app: Sphinx) -> dict:
     register_plugin("sphinxcontrib.bibtex.style.referencing", "author_year_round", _RoundBrackets)
-    app.connect("html-page-context", _add_download, priority=600)
+    app.connect("html-page-context", _add_downloads, priority=600)
     app.connect("html-page-context", _mend_roles)
     return {"parallel_read_safe": True}
