@@ -23,7 +23,7 @@ def read_agency(
     mapping: Mapping,
     notes: list[str],
     scratch: Path,
-    progress: Progress | None,
+    progress: Progress,
 ) -> Tape:
     """Reduce the files to loans. The monthly rows stay in ``scratch``, as the history."""
     source = files[0].layout.source
@@ -32,7 +32,7 @@ def read_agency(
     widths = " and ".join(map(str, sorted({file.layout.width for file in files})))
     notes.append(
         f"Read as {source}, with {widths} columns. Age is 1 in the month of the first payment. A "
-        "loan ends at its first 90-day delinquency, credit exit or payoff, and a default wins a tie."
+        "loan ends at its first 90-day delinquency, credit exit or payoff."
     )
     tally(notes, "Lines above the first record, passed over", sum(file.skip for file in files))
     summary = summarise(files, scratch / "history", progress)
@@ -83,15 +83,20 @@ def _check_set(files: Sequence[NativeFile], mapping: Mapping) -> None:
 
 def _matched(summary: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """The loans that have both an origination record and monthly ones."""
-    watched = summary["_rows"].notna()
-    if not (watched & summary["_made"]).any():
+    watched, made = summary["_rows"].notna(), summary["_made"] > 0
+    if not (watched & made).any():
         raise DataError(
             "no loan is in both the origination and the monthly file. Give the two files of one "
             "period, from one download: the style of the ids differs between releases."
         )
     tally(notes, "Loans with no monthly records, left out", (~watched).sum())
-    tally(notes, "Loans with no origination record, left out", (~summary["_made"]).sum())
-    summary = summary[watched & summary["_made"]]
+    tally(notes, "Loans with no origination record, left out", (~made).sum())
+    tally(
+        notes,
+        "Loans with two origination records, of which one is kept",
+        summary["_made"].gt(1).sum(),
+    )
+    summary = summary[watched & made]
     if (faulty := summary["_dated"] < summary["_rows"]).any():
         raise DataError(
             f"loan {faulty.idxmax()} has a reporting month or a first payment month that is not a "
@@ -112,7 +117,7 @@ def _outcomes(summary: pd.DataFrame, notes: list[str]) -> dict[str, pd.Series]:
         "Loans that were 90 days late as they paid off, taken as defaults": bad & paid,
         "Loans repurchased, removed or sold, and censored then": (summary["_left"] == stop)
         & ~(bad | paid),
-        "Defaults of loans that were at some time in forbearance": bad & summary["_forborne"],
+        "Defaults of loans that were at some time in forbearance": bad & summary["_forborne"].eq(1),
         "Loans that end before their first payment, given one month at risk": stop < 1,
         "Foreclosures, known only once complete, and so dated late": summary["_foreclosed"].notna(),
     }

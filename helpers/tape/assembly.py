@@ -1,7 +1,5 @@
 """From a table and a mapping to a tape."""
 
-from dataclasses import replace
-
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
@@ -13,7 +11,7 @@ from helpers.tape.messages import cure, first_fault, quoted, tally, where
 from helpers.tape.model import COLUMNS, EXTRAS, Tape
 from helpers.tape.names import assign_roles, find
 from helpers.tape.panel import reduce_panel
-from helpers.tape.predictors import choose_predictors, resolve_model
+from helpers.tape.predictors import choose_predictors
 
 _TAPE = (*COLUMNS, *EXTRAS)
 
@@ -21,25 +19,26 @@ _TAPE = (*COLUMNS, *EXTRAS)
 def assemble(table: pd.DataFrame, name: str, mapping: Mapping, notes: list[str]) -> Tape:
     """Make a tape from a tidied table, whose index says where each row is in its file."""
     roles = assign_roles(table, mapping, notes)
-    mapping = replace(mapping, model=mapping.model | resolve_model(mapping, [*{*table, *roles}]))
     table = _recoded(table, roles, mapping, notes)
-    mark = mapping.file.get("decimal") or values.decimal_mark(table)
+    outcome = endings.outcome_role(table, roles, mapping)
+    unused = {"status": ("event", "default"), "default": ("event",), "event": ()}[outcome]
+    roles = {role: column for role, column in roles.items() if role not in unused}
     event = endings.read_events(table, roles, mapping, notes)
-    rows = _typed(table, roles, mapping, mark, notes)
+    rows = _typed(table, roles, mapping, notes)
     rows["loan_id"] = _ids(table, roles, notes)
-    repeats = rows["loan_id"].duplicated()
-    panel = "month" in roles or (repeats.any() and {"start", "stop"} <= set(rows))
+    repeats = rows["loan_id"].duplicated().any()
+    panel = "month" in roles or (repeats and {"start", "stop"} <= set(rows))
     _add_ages(rows, table, event, roles, mapping, notes)
     rows["event"], history = event, None
     if panel:
         spent = [roles[role] for role in INGREDIENTS if role in roles]
         rows, history = reduce_panel(rows.drop(columns=spent, errors="ignore"), notes)
     else:
-        if "event" in roles and "default" in roles:
+        if outcome == "event" and "default" in roles:
             rows["default"] = _ever_defaulted(table[roles["default"]], event)
-        rows = _without_repeats(rows, table, roles, notes) if repeats.any() else rows
+        rows = _without_repeats(rows, table, roles, notes) if repeats else rows
     loans = _finished(rows, notes)
-    predictors = choose_predictors(loans, roles, mapping, notes)
+    predictors = choose_predictors(loans, [*table], roles, mapping, notes)
     return Tape(loans, name, notes, predictors, periods=History(history) if panel else None)
 
 
@@ -50,7 +49,7 @@ def _recoded(
     table = table.copy(deep=False)
     for section in ("missing", "words"):
         for wanted, rule in getattr(mapping, section).items():
-            found = find(wanted, [*{*roles, *table}], section)
+            found = find(wanted, [*dict.fromkeys([*table, *roles])], section)
             column = table[roles.get(found, found)]
             listed = values.among(column, list(rule))
             if section == "missing":
@@ -59,7 +58,8 @@ def _recoded(
                 tally(notes, f'Values of {what}, which mean "not known"', listed.sum())
             else:
                 words = {values.spell(code): str(word) for code, word in rule.items()}
-                recoded = values.each(column, lambda v, w=words: w.get(values.spell(v), str(v)))  # type: ignore[misc]
+                meaning = {v: words.get(values.spell(v), str(v)) for v in column.dropna().unique()}
+                recoded = values.each(column, meaning.get)
                 table[column.name] = recoded.astype(values.TEXT)
                 tally(notes, f"Codes in {quoted([column.name])} put into words", listed.sum())
                 what = f"Values of {quoted([column.name])} with no word, left as they are"
@@ -68,26 +68,29 @@ def _recoded(
 
 
 def _typed(
-    table: pd.DataFrame, roles: dict[str, str], mapping: Mapping, mark: str | None, notes: list[str]
+    table: pd.DataFrame, roles: dict[str, str], mapping: Mapping, notes: list[str]
 ) -> pd.DataFrame:
     """Every column but the id and the outcome, under its name on the tape."""
-    columns = {}
-    for role, name in list(roles.items()):
+    mark = mapping.file.get("decimal") or values.decimal_mark(table)
+    columns, taken = {}, {name for role, name in roles.items() if role in _TAPE}
+    for role, name in roles.items():
         if role not in _TAPE or role in ("loan_id", "event", "default"):
             continue
-        column, yearly = table[name], r"(19|20)\d\d(\.0)?"
-        if (
-            role == "originated"
-            and column.dropna().head(99).astype(str).str.fullmatch(yearly).all()
-        ):
-            role = "cohort"
+        first = table[name].dropna().head(1000).astype(str)
+        if role == "originated" and first.str.fullmatch(r"(19|20)\d\d(\.0)?").all():
+            role = "cohort" if len(first) else role
+        elif role == "cohort" and "originated" not in roles and first.str.contains("[-/Qq]").any():
+            role = "originated"
         try:
-            columns[role] = fields.tape_column(role, column, mapping, mark, notes)
+            columns[role] = fields.tape_column(role, table[name], mapping, mark, notes)
         except DataError as error:
             if role in mapping.columns:
                 raise
-            undo = cure("columns", f'{role} = ""')
-            raise DataError(f"{error} Or is the column not the tape's {role}? {undo}") from None
+            if first.str.contains(r"\d").any():
+                undo = cure("columns", f'{role} = ""')
+                raise DataError(f"{error} Or is it not the tape's {role}? {undo}") from None
+            notes.append(f"{quoted([name])} holds words, so it is not the tape's {role} after all.")
+            taken.remove(name)
     if "weight" in columns and "weight" not in mapping.columns:
         if (columns["weight"] % 1 > 0).any() and "sampling_weight" not in columns:
             columns["sampling_weight"] = columns.pop("weight")
@@ -97,7 +100,6 @@ def _typed(
                 "Took the weights for counts of identical loans. Are the rows a sample? "
                 + cure("columns", f"sampling_weight = {quoted([roles['weight']])}")
             )
-    taken = {name for role, name in roles.items() if role in _TAPE}
     for name in (name for name in table if name not in taken):
         label = f"{name} (file)" if name in _TAPE else name
         if label != name:
@@ -139,6 +141,8 @@ def _add_ages(
     elif "stop" not in rows and "ended" in roles and "originated" in rows:
         column = values.without_words_for_missing(table[roles["ended"]], notes)
         ended = dates.months(column, mapping.file.get("date_format"), notes)
+        if roles["ended"] in rows:
+            rows[roles["ended"]] = dates.as_dates(ended)
         running = ended.isna() & (event == "censored")
         until = endings.last_month(pd.concat([ended, rows["originated"]]), mapping)
         what = (
@@ -154,6 +158,8 @@ def _add_ages(
             + cure("columns", 'originated = "Your column"')
         )
     if "stop" not in rows:
+        if "start" in rows:
+            notes.append("A start with no stop is of no use, and was left out.")
         return
     if "start" not in rows and "month" in roles:
         ages = rows[["loan_id", "stop"]].sort_values("stop", kind="stable")
@@ -227,4 +233,4 @@ def _finished(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     if empty := [name for name, column in columns.items() if column.isna().all()]:
         notes.append(f"Empty columns, left out: {quoted(empty, 20)}.")
     order = [*(name for name in _TAPE if name in columns), *(n for n in columns if n not in _TAPE)]
-    return pd.DataFrame({name: columns[name] for name in order if name not in empty}, copy=False)
+    return pd.DataFrame({name: columns[name] for name in order if name not in empty})

@@ -20,7 +20,8 @@ _MONTH_NAMES = (
     "jul|juil|lug", "aug|ago|ao[uû]", "se[pt]", "o[ckut]t", "nov", "d[eéi][cz]",
 )  # fmt: skip
 _TIME = r"[t ,:]+\d{1,2}:\d\d.*$|\.0*$"
-_EXCEL_DAYS = range(29221, 73051)  # 1980 to 2099. Lower numbers may be SAS's or Stata's days.
+_DAY_ZERO = {"excel": date(1899, 12, 30), "sas": date(1960, 1, 1)}  # Stata counts as SAS does.
+_EXCEL_DAYS = range(29221, 73051)  # 1980 to 2099. A lower number may be SAS's, so it is refused.
 _WIDTHS = {6: ("ym", "my"), 8: ("ymd", "dmy", "mdy")}
 
 
@@ -38,7 +39,8 @@ def months(column: pd.Series, date_format: str | None, notes: list[str]) -> pd.S
         code = f"{name} = [{quoted([str(unreadable[0])])}]"
         raise DataError(
             f"{first_fault(column, column.isin(unreadable))}, which is not a date with a month. "
-            'Correct it, or describe it under [file] in a mapping file: date_format = "%d/%m/%Y". '
+            'Correct it, or describe it under [file] in a mapping file: date_format = "%d/%m/%Y", '
+            'or "excel" or "sas" for a count of days. '
             f'Or does it mean "no date"? {cure("missing", code)}'
         )
     # Dates that look alike are in one order, so a single 25/03/2015 settles 03/04/2015.
@@ -48,6 +50,12 @@ def months(column: pd.Series, date_format: str | None, notes: list[str]) -> pd.S
     chosen = {}
     for group in alike.values():
         orders = set.intersection(*(set(readings[value]) for value in group))
+        stray = [value for value in group if "given" not in readings[value]]
+        if 0 < len(stray) < len(group):
+            raise DataError(
+                f"{first_fault(column, column.isin(stray))}, which does not fit date_format = "
+                f"{quoted([date_format])}. Correct the one or the other."
+            )
         for value in group:
             possible = {readings[value][order] for order in orders or readings[value]}
             if len(possible) > 1:
@@ -95,11 +103,13 @@ def _readings(text: str, date_format: str | None) -> dict[str, int]:
                     return {"given": day.year * 12 + day.month - 1}
     text = re.sub(_TIME, "", text.casefold())
     found = {}
-    if re.fullmatch(r"\d{5}(\.\d+)?", text) and int(text[:5]) in _EXCEL_DAYS:
-        serial = date(1899, 12, 30) + timedelta(int(text[:5]))
-        found["excel"] = serial.year * 12 + serial.month - 1
-        if date_format == "excel":
-            return found
+    if re.fullmatch(r"\d{1,5}(\.\d+)?", text):
+        days = int(float(text))
+        counted = _DAY_ZERO.get(date_format or "", _DAY_ZERO["excel"]) + timedelta(days)
+        if date_format in _DAY_ZERO:
+            return {"given": counted.year * 12 + counted.month - 1}
+        if days in _EXCEL_DAYS:
+            found["excel"] = counted.year * 12 + counted.month - 1
     text = re.sub(r"(?<=\d)(st|nd|rd|th)\b|\b(de|of)\b|[年月日]|(?<=\d)m(?=\d)", " ", text)
     parts = re.findall(r"q[1-4]|\d+|[^\W\d_]+", text)
     splits: dict[str, list[str]] = {}

@@ -1,4 +1,4 @@
-"""A first mapping file for a user's table: the guesses as lines, and the open choices as comments."""
+"""A first mapping file for a table: the guesses as lines, and the open choices as comments."""
 
 import json
 from collections.abc import Sequence
@@ -10,11 +10,10 @@ import pandas as pd
 from helpers.errors import DataError
 from helpers.tape.assembly import assemble
 from helpers.tape.files import gather
-from helpers.tape.loading import native_files
+from helpers.tape.loading import native_files, reader_for
 from helpers.tape.mapping import Mapping
 from helpers.tape.messages import quoted
 from helpers.tape.names import assign_roles
-from helpers.tape.publishers import reader_for
 from helpers.tape.store import is_prepared
 from helpers.tape.tables import read_tables
 from helpers.tape.values import numbers

@@ -26,17 +26,22 @@ _PLAIN = {
 }
 
 
-def read_events(
-    table: pd.DataFrame, roles: dict[str, str], mapping: Mapping, notes: list[str]
-) -> pd.Series:
-    """Each row's event, from a status column or from 0/1 columns. Missing where not known."""
+def outcome_role(table: pd.DataFrame, roles: dict[str, str], mapping: Mapping) -> str:
+    """Which of status, event and default says how the loans ended."""
     order = ("status", "event", "default") if mapping.status else ("event", "default", "status")
     present = [role for role in order if role in roles]
     if not present:
         raise DataError(_no_outcome(table))
-    role = present[0]
-    if role == "event" and "default" in roles and not _is_plain(table[roles[role]]):
-        role = "status" if mapping.status and "status" in roles else "default"
+    if present[0] == "event" and "default" in roles and not _is_plain(table[roles["event"]]):
+        return "default"
+    return present[0]
+
+
+def read_events(
+    table: pd.DataFrame, roles: dict[str, str], mapping: Mapping, notes: list[str]
+) -> pd.Series:
+    """Each row's event, from a status column or from 0/1 columns. Missing where not known."""
+    role = outcome_role(table, roles, mapping)
     column = values.without_words_for_missing(table[roles[role]], notes)
     if column.isna().all():
         raise DataError(f"{quoted([column.name])} is empty, so no loan has an outcome.")
@@ -46,22 +51,22 @@ def read_events(
         bad = _matches(column, "default", rules, mapping, notes)
         paid = _matches(column, "prepaid", rules, mapping, notes) & ~bad
         running = column[~bad & ~paid].value_counts()
-        if role != "event" and not any(
-            isinstance(r, str) and r[:1] in "<>" for r in rules.values()
-        ):
+        if len(running) and (role != "event" or mapping.status):
             counts = [f"{quoted([value])} ({n:,})" for value, n in running.head(12).items()]
             more = f" and {len(running) - 12:,} more" if len(running) > 12 else ""
-            if counts:
-                notes.append(f"Neither a default nor paid in full: {', '.join(counts)}{more}.")
+            notes.append(f"Neither a default nor paid in full: {', '.join(counts)}{more}.")
     elif flags is not None:
         bad, paid = flags == 1, pd.Series(False, column.index)
+        if "status" in roles:
+            paid = values.among(table[roles["status"]], _PLAIN["prepaid"]) & ~bad
+            tally(notes, f"Rows that {quoted([roles['status']])} shows as paid in full", paid.sum())
     else:
         raise DataError(_which_is_bad(column, role))
     if "prepaid" in roles:
         if (flags := values.yes_or_no(table[roles["prepaid"]])) is None:
             raise DataError(
-                f"{quoted([roles['prepaid']])} is taken for prepaid, but is not 1 or 0. Correct it. "
-                "Or is it something else? " + cure("columns", 'prepaid = ""')
+                f"{quoted([roles['prepaid']])} is taken for prepaid, but is not 1 or 0. Correct "
+                "it. Or is it something else? " + cure("columns", 'prepaid = ""')
             )
         tally(notes, "Rows both in default and paid, taken as defaults", (bad & flags.eq(1)).sum())
         paid |= flags == 1
@@ -71,6 +76,7 @@ def read_events(
 
 def _is_plain(column: pd.Series) -> bool:
     words = [word for group in _PLAIN.values() for word in group]
+    column = values.without_words_for_missing(column, [])
     return bool((values.among(column, words) | column.isna()).all())
 
 

@@ -115,11 +115,8 @@ def _without_codes(role: str, number: pd.Series, notes: list[str]) -> pd.Series:
         low, high = number[~coded].min(), number[~coded].max()
         bureau = low >= 250 and high <= 900
         reach = 0 if bureau else max(high - low, abs(high) / 2)
-        coded &= (
-            (number < low - reach)
-            | (number > high + reach)
-            | number.abs().eq(9999) & (not high > 5000)
-        )
+        apart = (number < low - reach) | (number > high + reach) | ((number < 0) & (low >= 0))
+        coded &= apart | (number.abs().eq(9999) & (not high > 5000))
     else:
         coded &= ~number.between(*_REAL[role]) if role in _REAL else False
     what = f"{quoted(sorted(number[coded].unique().tolist()))} in {quoted([number.name])}"

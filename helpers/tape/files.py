@@ -4,7 +4,9 @@ import bz2
 import gzip
 import lzma
 import re
+import shutil
 import tempfile
+import weakref
 import zipfile
 import zlib
 from collections.abc import Collection, Iterable, Iterator
@@ -14,12 +16,21 @@ from typing import IO
 from helpers.errors import DataError, did_you_mean
 from helpers.tape.messages import naming, quoted
 
+MARK = ".scorebook"  # In each folder of a prepared tape's tables, to tell it from the user's.
 MOST_UNPACKED = 64 * 2**30  # bytes, for one file
 MOST_SWELLING = 250  # times the packed size. Loan files swell by 5 to 40.
 _ANY_SWELLING = 64 * 2**20  # bytes that may be unpacked whatever the packed size
 _DEEPEST = 3  # Freddie Mac packs a year as an archive of archives.
 _TABLES = r"\.(csv|tsv|tab|txt|psv|dat|parquet|pq|xls[xm]?|dta|sas7bdat|xpt|zip|gz|bz2|xz)$"
 _PACKERS = {b"\x1f\x8b": gzip.open, b"BZh9": bz2.open, b"\xfd7zXZ": lzma.open}
+
+
+class Scratch:
+    """A temporary folder that lasts as long as something refers to it."""
+
+    def __init__(self) -> None:
+        self.path = Path(tempfile.mkdtemp(prefix="scorebook-"))
+        self.remove = weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
 
 
 def gather(
@@ -48,7 +59,8 @@ def _listed(path: Path, notes: list[str], besides: set[Path]) -> list[Path]:
         raise DataError(f"there is no such file or folder.{did_you_mean(path.name, beside)}")
     if not path.is_dir():
         return [path]
-    inside = [file for file in sorted(path.rglob("*")) if file.is_file()]
+    prepared = {mark.parent for mark in path.rglob(MARK)}
+    inside = [f for f in sorted(path.rglob("*")) if f.is_file() and prepared.isdisjoint(f.parents)]
     names = [file.relative_to(path).as_posix() for file in inside if file.resolve() not in besides]
     return [path / name for name in _tables_among(names, notes)]
 
@@ -112,6 +124,6 @@ def _copy(packed: IO[bytes], name: str, packed_size: int, scratch: Path) -> Path
 def _check_size(size: int, packed_size: int) -> None:
     if size > min(MOST_UNPACKED, max(_ANY_SWELLING, MOST_SWELLING * packed_size)):
         raise DataError(
-            f"it unpacks to more than {MOST_SWELLING} times its size, or {MOST_UNPACKED >> 30} GiB, "
-            "which is the limit. If it really holds loans, unpack it yourself."
+            f"it unpacks to more than {MOST_SWELLING} times its size, or {MOST_UNPACKED >> 30} "
+            "GiB, which is the limit. If it really holds loans, unpack it yourself."
         )

@@ -14,11 +14,11 @@ from helpers.tape.messages import cure, quoted, tally
 MOST_COLUMNS = 5_000
 Row = tuple[int, list[str]]
 _TOTAL = re.compile(
-    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|suma|soma|gesamt|average|mean|итого|合[计計])"
-    r"( general| geral| loans| of .*| amount .*| ?\(.*\))?\W*",
+    r"(grand |sub-? ?)?(totals?|totale|totaal|sum|summe|suma|soma|gesamt|average|mean|итого"
+    r"|合[计計])( general| geral| loans| of .*| amount .*| ?\(.*\))?\W*",
     re.IGNORECASE,
 )
-_REMARK = re.compile(r"[#*(].*|.*[^\W\d]\S* +\S.*")  # A comment, or some words.
+_REMARK = re.compile(r"[#*(].*|\W*[^\W\d]\S* +\S.*")  # A comment, or some words.
 
 
 def table_in(
@@ -75,16 +75,28 @@ def _header_position(top: list[Row], header_row: int | None) -> int:
 
 def _body(rows: Iterator[Row], header: list[str], unit: str, notes: list[str]) -> Iterator[Row]:
     width, named = len(header), max(i for i, name in enumerate(header, 1) if name.strip())
-    passed = []
+    passed: list[int] = []
+    # "Average" may be a rating, and "Suma" a name: a full row is a total only if no loan follows.
+    doubtful: list[Row] = []
+    labels, previous = set(), ""
     for place, cells in rows:
         first = cells[0].strip() or _filled(cells)[0]
         alone = named > 1 and (len(cells) == 1 or (named > 3 and not any(cells[1:])))
-        if cells == header or _TOTAL.fullmatch(first) or (alone and _REMARK.fullmatch(first)):
+        remark = alone and _REMARK.fullmatch(first)
+        if remark and len(cells) == 1 and first[0] not in "#*(" and _REMARK.fullmatch(previous):
+            remark = False  # Loans begin with words too, so this may be one that was cut short.
+        if _TOTAL.fullmatch(first) and first not in labels:
+            if len(cells) == width and len(_filled(cells)) >= 0.75 * named:
+                doubtful.append((place, cells))
+            else:
+                passed.append(place)
+        elif remark or cells == header:
             passed.append(place)
-        elif len(cells) == width:
-            yield place, cells
-        elif len(cells) >= named and not _filled(cells[width:]):
-            yield place, (cells + [""] * width)[:width]
+        elif len(cells) == width or (len(cells) >= named and not _filled(cells[width:])):
+            yield from doubtful
+            labels.update(_filled(row)[0] for _, row in doubtful)
+            doubtful, previous = [], first
+            yield place, cells if len(cells) == width else (cells + [""] * width)[:width]
         else:
             cause = (
                 "The file may be cut short: download or save it again."
@@ -95,5 +107,6 @@ def _body(rows: Iterator[Row], header: list[str], unit: str, notes: list[str]) -
             raise DataError(
                 f"{unit} {place} has {len(cells)} cells, but the header has {named}. {cause}"
             )
-    what = f"Totals, remarks and repeated headers, left out ({unit} {quoted(passed, 5)})"
+    passed += (place for place, _ in doubtful)
+    what = f"Totals, remarks and repeated headers, left out ({unit} {quoted(sorted(passed), 5)})"
     tally(notes, what, len(passed))

@@ -67,14 +67,12 @@ class History:
         if isinstance(self.rows, pd.DataFrame):
             return self.rows[_positions(self.rows["loan_id"], loans["loan_id"]) >= 0].copy()
         try:
-            stored = ds.dataset(self.rows, partitioning="hive")
+            stored = parquet(self.rows)
             fixed = {*COLUMNS, *EXTRAS} - {"loan_id", "start", "stop"}
             names = [n for n in stored.schema.names if n not in fixed and not n.startswith("_")]
-            asked = (
-                ds.field("loan_id").cast(pa.string()).isin(pa.array(loans["loan_id"], pa.string()))
-            )
+            ids = pa.array(loans["loan_id"], pa.string())
+            asked = ds.field("loan_id").cast(pa.string()).isin(ids)
             rows = to_frame(stored.to_table(names, filter=asked))
-            rows = rows.dropna(axis=1, how="all") if len(rows) else rows
             return rows.astype({"loan_id": TEXT, "stop": int})
         except (OSError, KeyError, ValueError, pa.ArrowException):
             raise DataError(
@@ -83,10 +81,19 @@ class History:
             ) from None
 
 
+def parquet(path: Path) -> ds.Dataset:
+    """A Parquet file, or a folder of parts such as Spark writes."""
+    return ds.dataset(path, partitioning="hive" if path.is_dir() else None)
+
+
 def to_frame(table: pa.Table) -> pd.DataFrame:
-    """An Arrow table in pandas, without a Python object for each piece of text."""
+    """An Arrow table in pandas, without a Python object for each piece of text or each decimal."""
+    for at, field in enumerate(table.schema):
+        if pa.types.is_decimal(field.type):
+            kind = pa.float64() if field.type.scale else pa.string()  # It may be a long id.
+            table = table.set_column(at, field.name, table[at].cast(pa.string()).cast(kind))
     text = dict.fromkeys((pa.string(), pa.large_string()), pd.StringDtype("pyarrow"))
-    return table.to_pandas(types_mapper=text.get, ignore_metadata=True, split_blocks=True)
+    return table.to_pandas(types_mapper=text.get, ignore_metadata=True)
 
 
 def with_macro(tape: Tape, macro: pd.DataFrame | None) -> Tape:
@@ -107,9 +114,7 @@ def remembering(tape: Tape, fetch: Callable[[list[str]], pd.DataFrame]) -> Tape:
 
     def widened(loans: pd.DataFrame) -> pd.DataFrame:
         more = fetch(["loan_id", *lacking])
-        more = more.filter(
-            ["loan_id", *more.columns.difference(loans.columns).intersection(lacking)]
-        )
+        more = more[["loan_id", *(name for name in lacking if name in more and name not in loans)]]
         more = more[_positions(more["loan_id"], loans["loan_id"]) >= 0]
         more = more.take(_positions(loans["loan_id"], more.pop("loan_id")))
         return periods(pd.concat([loans, more.set_axis(loans.index)], axis=1))

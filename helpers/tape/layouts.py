@@ -24,7 +24,7 @@ class Layout:
 
 
 FREDDIE, FANNIE, FANNIE_OLD = "Freddie Mac", "Fannie Mae", "Fannie Mae's two-file form"
-_YYYYMM, _MMYYYY = r"(19|20)\d{4}", r"\d\d?(19|20)\d\d"
+_YYYYMM, _MMYYYY = r"(19|20)\d{4}(\.0)?", r"\d\d?(19|20)\d\d(\.0)?"
 # fmt: off
 _FREDDIE_LOANS = Layout(FREDDIE, 25, {2: _YYYYMM, 4: _YYYYMM, 16: "FRM|ARM"}, fixed={
     "score": 1, "first_payment": 2, "first_time_buyer": 3, "mi_percent": 6, "units": 7,

@@ -1,18 +1,17 @@
 """``load``: whatever a user has, to a tape."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pandas as pd
 
 from helpers.errors import DataError
-from helpers.tape import store
+from helpers.tape import lending_club, store, subprime
 from helpers.tape.agency import read_agency
 from helpers.tape.assembly import assemble
-from helpers.tape.files import gather
+from helpers.tape.files import Scratch, gather
 from helpers.tape.history import History, remembering, with_macro
 from helpers.tape.macro import read_macro
 from helpers.tape.mapping import Mapping, MappingLike, read_mapping
@@ -20,7 +19,6 @@ from helpers.tape.messages import naming
 from helpers.tape.model import Tape
 from helpers.tape.monthly import NativeFile, Progress, recognise
 from helpers.tape.names import USUAL, key
-from helpers.tape.publishers import reader_for
 from helpers.tape.tables import from_frame, kind_of, read_tables
 
 Source = str | os.PathLike[str] | pd.DataFrame
@@ -46,16 +44,14 @@ def load(*paths: Source, mapping: MappingLike = None, columns: Sequence[str] | N
     if not paths and (folder := os.environ.get("SCOREBOOK_TAPE")):
         return store.read_prepared(Path(folder), columns)
     if paths:
-        scratch = TemporaryDirectory(prefix="scorebook-", ignore_cleanup_errors=True)
-        tape = None
+        scratch = Scratch()
         try:
-            tape = read(paths, read_mapping(mapping), Path(scratch.name), columns)
-        finally:
-            history = tape and tape.periods
-            if tape and isinstance(history, History) and isinstance(history.rows, Path):
-                tape = replace(tape, periods=replace(history, scratch=scratch))
-            else:
-                scratch.cleanup()
+            tape = read(paths, read_mapping(mapping), scratch.path, columns)
+        except BaseException:
+            scratch.remove()
+            raise
+        if isinstance(tape.periods, History) and isinstance(tape.periods.rows, Path):
+            tape = replace(tape, periods=replace(tape.periods, scratch=scratch))
     else:
         from helpers.tape.simulator import default_market
 
@@ -73,7 +69,7 @@ def read(
     mapping: Mapping,
     scratch: Path,
     columns: Sequence[str] | None = None,
-    progress: Progress | None = None,
+    progress: Progress = lambda done: None,
 ) -> Tape:
     """What :func:`load` does, with working files in ``scratch``. A history may stay there."""
     notes: list[str] = []
@@ -93,9 +89,8 @@ def read(
         name = _name(paths)
         files = gather(paths, scratch, notes, besides=mapping.macro.values())
         if native := native_files(files, mapping):
-            return _with_series(
-                read_agency(native, name, mapping, notes, scratch, progress), mapping
-            )
+            tape = read_agency(native, name, mapping, notes, scratch, progress)
+            return _with_series(tape, mapping)
         table = read_tables(files, mapping.file, notes, lambda own: _needed(own, mapping, columns))
     with naming(name):
         tape = reader_for(table.columns)(table, name, mapping, notes)
@@ -105,12 +100,22 @@ def read(
 def _paths(sources: Sequence[Source]) -> list[Path]:
     if not all(isinstance(source, str | os.PathLike) and str(source) for source in sources):
         raise DataError("load takes paths, or one DataFrame. For a list, write load(*paths).")
-    return [Path(source).expanduser() for source in sources]
+    paths = [Path(source).expanduser() for source in sources]
+    if mappings := [path.name for path in paths if path.suffix.lower() == ".toml"]:
+        raise DataError(f"{mappings[0]} is a mapping file. Pass it with --map, or as mapping=.")
+    return paths
 
 
 def _name(paths: Sequence[Path]) -> str:
     names = [path.absolute().name for path in paths]
     return " and ".join(names) if len(names) < 3 else f"{names[0]} and {len(names) - 1} more files"
+
+
+def reader_for(columns: Iterable[str]) -> Callable[[pd.DataFrame, str, Mapping, list[str]], Tape]:
+    """A publisher's reader, if the columns are that publisher's, or else the general one."""
+    if lending_club.recognise(columns):
+        return lending_club.read
+    return subprime.read if subprime.recognise(columns) else assemble
 
 
 def native_files(files: Sequence[Path], mapping: Mapping) -> list[NativeFile]:

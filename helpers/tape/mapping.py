@@ -2,6 +2,7 @@
 
 import io
 import os
+import re
 import tomllib
 from dataclasses import dataclass, field, fields
 from pathlib import Path
@@ -65,6 +66,7 @@ def read_mapping(source: MappingLike) -> Mapping:
         try:
             # Notepad may add a byte-order mark, and PowerShell writes UTF-16.
             text = data.decode("utf-16" if data[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+            text = re.sub(r"\r\n?", "\n", text).replace("\xa0", " ")
             return _checked(tomllib.loads(text), path.parent)
         except UnicodeError:
             raise DataError("a mapping file must be text, saved as UTF-8.") from None

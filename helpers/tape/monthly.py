@@ -9,11 +9,13 @@ import tempfile
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import islice
 from pathlib import Path
 
 import duckdb
 import pandas as pd
+import pyarrow as pa
 
 from helpers.errors import DataError
 from helpers.tape import layouts, text
@@ -23,7 +25,13 @@ from helpers.tape.messages import naming
 
 MEMORY = "1GB"  # Past this, DuckDB works on disk.
 MOST_THREADS = 4  # Each has its own buffers, which must fit in that memory.
+_SCANNING = 0.8  # The share of the time that goes on it
+_OWNED = 9999  # Months late, for a house that the lender owns
 Progress = Callable[[float], None]
+
+
+class _UnreadableError(DataError):
+    """DuckDB refused a file."""
 
 
 @dataclass(frozen=True)
@@ -47,55 +55,47 @@ def recognise(path: Path, encoding: str | None) -> NativeFile | None:
     return None
 
 
-def summarise(
-    files: Sequence[NativeFile], history: Path, progress: Progress | None
-) -> pd.DataFrame:
+def summarise(files: Sequence[NativeFile], history: Path, progress: Progress) -> pd.DataFrame:
     """A row per loan: its fixed fields, and the ages at which things first happened to it."""
     history.mkdir()
-    settings = {"memory_limit": MEMORY, "temp_directory": str(history.with_name("spill"))}
-    with duckdb.connect(config=settings | {"preserve_insertion_order": "false"}) as db:  # type: ignore[arg-type]
-        db.execute(f"SET threads = least(current_setting('threads'), {MOST_THREADS})")
-        db.execute("SET enable_progress_bar = true; SET enable_progress_bar_print = false")
-        db.execute("SET progress_bar_time = 0")
-        names = [*dict.fromkeys(name for file in files for name in file.layout.fixed)]
-        separate = not files[0].layout.fixed or not files[0].layout.monthly
-        if separate:
-            db.execute(f"CREATE TABLE made ({', '.join(f'{name} VARCHAR' for name in names)})")
-        total, done = sum(file.path.stat().st_size for file in files), 0.0
+    fields = {name: None for file in files for name in (*file.layout.fixed, *file.layout.monthly)}
+    fixed = [name for name in fields if any(name in file.layout.fixed for file in files)]
+    total, done = sum(file.path.stat().st_size for file in files), 0.0
+    with duckdb.connect() as db:
+        db.execute(f"""
+            SET memory_limit = '{MEMORY}'; SET preserve_insertion_order = false;
+            SET temp_directory = {_literal(history.with_name("spill"))};
+            SET threads = least(current_setting('threads'), {MOST_THREADS});
+            SET enable_progress_bar_print = false; SET enable_progress_bar = true;
+            CREATE TABLE made ({", ".join(f"{name} VARCHAR" for name in fixed)})""")
         for part, file in enumerate(sorted(files, key=lambda file: bool(file.layout.monthly))):
-            share = 0.9 * file.path.stat().st_size / total
-            sql = _staging(file.layout, names, history / f"part-{part}.parquet")
+            share = _SCANNING * file.path.stat().st_size / total
+            target = history / f"part-{part}.parquet"
+            stage = partial(_staging, names=fixed, ltv="current_ltv" in fields, target=target)
             with naming(file.path.name):
-                for attempt in (file, None):
-                    source = attempt or _rewritten(file, history.parent)
-                    try:
-                        query = sql.replace("{rows}", scan(source))
-                        _run(db, query, progress, done, share)
-                        break
-                    except (duckdb.InvalidInputException, duckdb.ConversionException):
-                        if attempt is None:
-                            raise DataError("it is damaged. Download it again.") from None
+                try:
+                    _run(db, stage(file), progress, done, share)
+                except _UnreadableError:
+                    _run(db, stage(_rewritten(file, history.parent)), progress, done, share)
             done += share
-        try:
-            summary = db.sql(_summary(names, files[0].layout.source, separate, history))
-            return to_frame(summary.to_arrow_table())
-        except duckdb.ConversionException as error:
-            raise DataError(
-                f"{files[0].path.name}: a loan has a field that should be a number and is not "
-                f"({str(error).splitlines()[0]}). Download the file again."
-            ) from None
+        with naming(files[0].path.name):
+            sql = _summary(fixed, files[0].layout.source, history)
+            return to_frame(_run(db, sql, progress, done, 0.95 - done))
 
 
 def scan(file: NativeFile) -> str:
     """SQL that reads a file's cells as text, in columns c1, c2 and so on."""
     columns = {f"c{at}": "VARCHAR" for at in range(1, file.layout.width + 1)}
-    # Brackets keep DuckDB from reading a file's name as a pattern.
-    path = "".join(f"[{letter}]" if letter in "*?[" else letter for letter in str(file.path))
     return (
-        f"read_csv({_literal(path)}, columns = {columns}, delim = {_literal(file.separator)}, "
-        f"skip = {file.skip}, header = false, auto_detect = false, quote = '\"', escape = '\"', "
-        "compression = 'none', hive_partitioning = false)"
+        f"read_csv({_pattern(file.path)}, columns = {columns}, skip = {file.skip}, "
+        f"delim = {_literal(file.separator)}, header = false, auto_detect = false, "
+        "quote = '\"', escape = '\"', compression = 'none', hive_partitioning = false)"
     )
+
+
+def _pattern(path: Path) -> str:
+    """A path for DuckDB to read. Brackets keep it from taking any of the name for a wildcard."""
+    return _literal("".join(f"[{c}]" if c in "*?[" else c for c in str(path.absolute())))
 
 
 def _literal(value: object) -> str:
@@ -103,23 +103,28 @@ def _literal(value: object) -> str:
 
 
 def _run(
-    db: duckdb.DuckDBPyConnection, sql: str, progress: Progress | None, done: float, share: float
-) -> None:
+    db: duckdb.DuckDBPyConnection, sql: str, progress: Progress, done: float, share: float
+) -> pa.Table:
+    """Run a query on another thread, so that this one can report progress and hear Ctrl-C."""
     with ThreadPoolExecutor(1) as pool:
-        query = pool.submit(db.execute, sql)
+        query = pool.submit(
+            lambda: None if (rows := db.sql(sql)) is None else rows.to_arrow_table()
+        )
         try:
             while not wait([query], timeout=0.2).done:
-                if progress:
-                    progress(done + share * max(db.query_progress(), 0) / 100)
+                progress(done + share * max(db.query_progress(), 0) / 100)
         finally:
             if not query.done():
                 db.interrupt()
     try:
-        query.result()
+        return query.result()
+    except (duckdb.InvalidInputException, duckdb.ConversionException) as error:
+        cause = str(error).splitlines()[0].partition(": ")[2][:200]
+        raise _UnreadableError(f"{cause}. Download the file again.") from None
     except (duckdb.IOException, duckdb.OutOfMemoryException):
         raise DataError(
-            "there is no room on the disk for its working copy. Make room, or run "
-            '"scorebook prepare" with --out on a larger disk.'
+            'the disk has no room for the working files. Make room, or run "scorebook prepare" '
+            "with --out on a larger disk. Any earlier tape is whole."
         ) from None
 
 
@@ -153,61 +158,67 @@ def _month(cell: str, source: str) -> str:
     return f"(CASE WHEN {real} THEN 12 * ({year}) + {month} - 1 END)"
 
 
-def _staging(layout: Layout, names: list[str], target: Path) -> str:
-    fixed = [f"c{layout.fixed[name]}" if name in layout.fixed else "NULL" for name in names]
+def _staging(file: NativeFile, names: list[str], ltv: bool, target: Path) -> str:
+    """SQL that keeps what is needed of a file: origination records in ``made``, months in Parquet."""
+    layout = file.layout
+    fixed = [f"c{layout.fixed[name]}" if name in layout.fixed else "''" for name in names]
     if not layout.monthly:
-        return f"INSERT INTO made SELECT {', '.join(f'trim({c})' for c in fixed)} FROM {{rows}}"
+        return f"INSERT INTO made SELECT {', '.join(f'trim({c})' for c in fixed)} FROM {scan(file)}"
     cell = {name: f"c{at}" for name, at in layout.monthly.items()}
+    loan = f"trim({cell['loan_id']})"
     if layout.fixed:
-        first = _month(cell["first_payment"], layout.source)
-        packed = ", ".join(f"coalesce({c}, '')" for c in fixed)
-        extra, joined = f", concat_ws('|', {packed}) AS _fixed", ""
+        first, joined = _month(cell["first_payment"], layout.source), ""
+        extra = f""", concat({", '|', ".join(fixed)}) AS _fixed"""
     else:
         first, extra = "first", ""
         joined = f"""LEFT JOIN (
             SELECT loan_id AS id, min({_month("first_payment", layout.source)}) AS first
-            FROM made GROUP BY loan_id) ON id = {cell["loan_id"]}"""
-    if layout.source == layouts.FREDDIE:
-        extra += (
-            f", nullif(try_cast({cell.get('current_ltv', 'NULL')} AS FLOAT), 999) AS current_ltv"
-        )
+            FROM made GROUP BY loan_id) ON id = {loan}"""
+    if ltv:
+        extra += f", nullif(try_cast({cell.get('current_ltv', 'NULL')} AS DOUBLE), 999) current_ltv"
     # The published age restarts when Freddie Mac modifies a loan, and is blank on Fannie Mae's
     # last row, so it is worked out afresh. A balance of 0 is a payoff or a secret, not a balance.
     return f"""COPY (
-        SELECT {cell["loan_id"]} AS loan_id,
+        SELECT {loan} AS loan_id,
             ({_month(cell["month"], layout.source)} - {first} + 1)::SMALLINT AS stop,
             nullif(try_cast({cell["current_balance"]} AS DOUBLE), 0) AS current_balance,
             nullif(try_cast({cell["current_rate"]} AS DOUBLE), 0) AS current_rate,
             coalesce(try_cast({cell["status"]} AS SMALLINT),
-                if(trim({cell["status"]}) IN {layouts.LENDER_OWNED}, 9999, -1))::SMALLINT AS _late,
+                if(trim({cell["status"]}) IN {layouts.LENDER_OWNED}, {_OWNED}, -1)::SMALLINT) _late,
             try_cast({cell["code"]} AS SMALLINT) AS _code,
-            {cell.get("assistance", "NULL")} = 'F' AS _forborne {extra}
-        FROM {{rows}} {joined} WHERE {cell["loan_id"]} IS NOT NULL
-    ) TO {_literal(target)} (FORMAT parquet, COMPRESSION lz4)"""
+            {cell.get("assistance", "''")} = 'F' AS _forborne {extra}
+        FROM {scan(file)} {joined} WHERE {cell["loan_id"]} IS NOT NULL
+    ) TO {_literal(target)} (FORMAT parquet)"""
 
 
-def _summary(names: list[str], source: str, separate: bool, history: Path) -> str:
+def _summary(names: list[str], source: str, history: Path) -> str:
+    """SQL for the loans. Its own columns begin with an underscore."""
+    together = source == layouts.FANNIE  # Each monthly row repeats the fixed fields.
     fields = []
     for at, name in enumerate(names, 1):
-        cell = f"nullif({name if separate else f'trim(fixed[{at}])'}, '')"
+        cell = f"nullif({f'trim(fixed[{at}])' if together else name}, '')"
         if name in ("originated", "first_payment"):
-            fields.append(f"{_month(cell, source)} AS {name}")
-        elif name != "loan_id":
-            fields.append(f"{cell}{'::DOUBLE' if name in layouts.NUMBERS else ''} AS {name}")
-    parts = [_literal(part) for part in sorted(history.iterdir())]
-    fixed = "NULL" if separate else "string_split(arg_min(_fixed, stop), '|')"
-    joined = "FULL JOIN (SELECT DISTINCT ON (loan_id) *, true AS _made FROM made) USING (loan_id)"
+            cell = _month(cell, source)
+        elif name in layouts.NUMBERS:
+            cell = f"""CASE WHEN isfinite(try_cast({cell} AS DOUBLE)) THEN {cell}::DOUBLE
+                WHEN {cell} IS NOT NULL THEN error('the {name} of loan ' || loan_id || ' is "'
+                || {cell} || '", which is not a number') END"""
+        fields += [f"{cell} AS {name}"] if name != "loan_id" else []
+    parts = ", ".join(_pattern(part) for part in sorted(history.iterdir()))
+    once = ", ".join(f"first({name}) AS {name}" for name in names if name != "loan_id")
+    made = f"SELECT loan_id, {once}, count(*) AS _made FROM made WHERE loan_id <> '' GROUP BY ALL"
     return f"""
         WITH lives AS (
-            SELECT loan_id, {fixed} AS fixed, count(*) AS _rows, count(stop) AS _dated,
+            SELECT loan_id, count(*) AS _rows, count(stop) AS _dated,
+                {"string_split(arg_min(_fixed, stop), '|')" if together else "NULL"} AS fixed,
                 min(stop) AS _first, max(stop) AS _last,
                 min(if(_late >= 3 OR _code IN {layouts.CREDIT_EXITS}, stop, NULL)) AS _defaulted,
                 min(if(_code = {layouts.PAID}, stop, NULL)) AS _paid,
                 min(if(_code > 0, stop, NULL)) AS _left,
-                min(if(_late = 9999 OR _code IN {layouts.FORECLOSURES}, stop, NULL)) AS _foreclosed,
-                count_if(_late < 0 AND _code IS NULL)::BIGINT AS _unknown,
-                coalesce(bool_or(_forborne), false) AS _forborne
-            FROM read_parquet([{", ".join(parts)}], hive_partitioning = false) GROUP BY loan_id)
+                min(if(_late = {_OWNED} OR _code IN {layouts.FORECLOSURES}, stop, NULL)) _foreclosed,
+                count(if(_late < 0 AND _code IS NULL, 1, NULL)) AS _unknown,
+                max(if(_forborne, 1, 0)) AS _forborne
+            FROM read_parquet([{parts}], hive_partitioning = false) GROUP BY loan_id)
         SELECT loan_id, {", ".join(fields)}, lives.* EXCLUDE (loan_id, fixed),
-            {"coalesce(_made, false)" if separate else "true"} AS _made
-        FROM lives {joined if separate else ""} ORDER BY loan_id"""
+            {"1" if together else "coalesce(_made, 0)"} AS _made
+        FROM lives {"" if together else f"FULL JOIN ({made}) USING (loan_id)"} ORDER BY loan_id"""

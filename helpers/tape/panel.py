@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 
+from helpers.errors import DataError
 from helpers.tape.messages import quoted, tally
 from helpers.tape.model import COLUMNS, EXTRAS, OUTCOME
 
@@ -23,13 +24,18 @@ def reduce_panel(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd
 
     ended = rows["stop"].where(rows["event"].isin(["default", "prepaid"]))
     after = rows["stop"] > ended.groupby("loan").transform("min")
+    _check_event_is_monthly(ended)
+    tally(notes, "Rows whose status is not known, taken as running", rows["event"].isna().sum())
     tally(notes, "Rows after a loan's first default or payoff, left out", after.sum())
     rows = _without_overlaps(rows[~after], notes)
     last = rows[~rows.index.duplicated(keep="last")]
 
     others = [name for name in rows if name not in ("loan_id", *OUTCOME)]
     varies = rows[others].groupby("loan").nunique().gt(1).sum()
-    changing = [name for name in others if varies[name] and name not in (*COLUMNS, *EXTRAS)]
+    # A value that first appears on a later row, such as a loss, was not known at origination.
+    known = rows[others].notna().groupby("loan")
+    later = (known.any() & ~known.first()).any()
+    changing = [n for n in others if (varies[n] or later[n]) and n not in (*COLUMNS, *EXTRAS)]
     for name in (name for name in others if name not in changing):
         tally(notes, f"Loans whose {name} changes, given its first value", varies[name])
     if changing:
@@ -46,6 +52,17 @@ def reduce_panel(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd
     current = {f"current_{name}": rows[name] for name in moving if f"current_{name}" not in rows}
     history = rows[["loan_id", "start", "stop", *changing]].assign(**current)
     return loans.reset_index(drop=True), history.reset_index(drop=True)
+
+
+def _check_event_is_monthly(ended: pd.Series) -> None:
+    """A final outcome, repeated on every row, would end each loan in its first period."""
+    loans = ended.notna().groupby("loan").agg(["size", "all", "any"])
+    loans = loans[(loans["size"] > 2) & loans["any"]]
+    if len(loans) > 2 and loans["all"].all():
+        raise DataError(
+            "each loan that ends is marked so on every one of its rows, which doesn't say when it "
+            "ended. Map a column that gives each period's status, or mark only the last row."
+        )
 
 
 def _without_overlaps(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:

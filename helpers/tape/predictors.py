@@ -19,7 +19,7 @@ _IDS = (
     r"|^((first|last|full|borrower)_)?name$"
 )
 _LATER = (
-    r"recover|(^|_)(lgd|ead|loss|losses)(_|$)|write_?off|hardship|settlement|^deferral_term"
+    r"recover|(^|_)(lgd|ead|loss|losses|res_time)(_|$)|write_?off|hardship|settlement|^deferral_term"
     r"|^(last|next)_(pymnt|payment|fico|credit_pull)|^total_(pymnt|rec_|paid)|^out_prncp"
     r"|pymnt_plan|^payment_plan|^orig_projected|^funded_amnt_inv|zero_bal|foreclos"
     r"|^current_(loan_)?(balance|upb|actual|delinq|status|c?ltv|rate)|^(days_past_due|dpd)$"
@@ -28,13 +28,15 @@ _OUTCOMES = {n for r in ("default", "status", "prepaid", "ended", "event") for n
 
 
 def choose_predictors(
-    loans: pd.DataFrame, roles: dict[str, str], mapping: Mapping, notes: list[str]
+    loans: pd.DataFrame, own: list[str], roles: dict[str, str], mapping: Mapping, notes: list[str]
 ) -> list[str]:
     """The columns known at origination that are not ids, with a note of those set aside."""
-    # The mapping may call a column by the file's name or by the tape's.
-    known = {name: role for role, name in roles.items() if role in loans} | {c: c for c in loans}
+    # The mapping may call a column by the file's ``own`` name, or by the tape's.
+    known = {name: name for name in (*own, *loans)}
+    known |= {name: role for role, name in roles.items() if role in loans}
     excluded, included = (
-        {known.get(name) for name in mapping.model.get(part, [])} for part in ("exclude", "include")
+        {known[find(name, known, "model")] for name in mapping.model.get(part, [])}
+        for part in ("exclude", "include")
     )
     ingredients = {name for role, name in roles.items() if role not in loans}
     reasons: dict[str, list[str]] = {}
@@ -49,12 +51,6 @@ def choose_predictors(
         f"Not predictors, being {why}: {quoted(names, 60)}." for why, names in reasons.items()
     ]
     return predictors
-
-
-def resolve_model(mapping: Mapping, columns: list[str]) -> dict[str, list[str]]:
-    """The lists under [model], checked and spelt as the columns are."""
-    parts = [part for part in ("exclude", "include") if part in mapping.model]
-    return {part: [find(n, columns, "model") for n in mapping.model[part]] for part in parts}
 
 
 def _objection(name: str, column: pd.Series) -> str:

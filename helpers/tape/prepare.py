@@ -6,6 +6,7 @@ from pathlib import Path
 
 from tqdm import tqdm
 
+from helpers.errors import DataError
 from helpers.tape import store
 from helpers.tape.loading import read
 from helpers.tape.mapping import MappingLike, read_mapping
@@ -18,12 +19,14 @@ def prepare(
     out: str | os.PathLike[str],
     mapping: MappingLike = None,
 ) -> None:
-    """Write the tape to the folder ``out``. Any earlier tape there stays until this one is whole."""
+    """Write the tape to the folder ``out``. An earlier tape stays until this one is whole."""
+    if Path(out).resolve() in [Path(path).resolve() for path in paths]:
+        raise DataError(f"{Path(out).resolve().name} is being read. Give --out another folder.")
     checked = read_mapping(mapping)
     # The working files go beside the result, as a temporary folder may be small, or be memory.
     with (
         store.draft(Path(out)) as scratch,
-        tqdm(total=1.0, desc="Preparing", bar_format=_BAR, disable=None, leave=False) as bar,
+        tqdm(total=1.0, desc="Preparing", bar_format=_BAR, mininterval=0.5, leave=False) as bar,
     ):
         tape = read(paths, checked, scratch, progress=lambda done: bar.update(done - bar.n))
         store.publish(tape, scratch)

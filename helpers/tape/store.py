@@ -17,12 +17,11 @@ from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.dataset as ds
-import pyarrow.parquet as pq
 
 from helpers.errors import DataError, did_you_mean
 from helpers.tape.assembly import assemble
-from helpers.tape.history import History, remembering, to_frame, with_macro
+from helpers.tape.files import MARK
+from helpers.tape.history import History, parquet, remembering, to_frame, with_macro
 from helpers.tape.mapping import Mapping
 from helpers.tape.messages import naming, quoted
 from helpers.tape.model import COLUMNS, EVENTS, EXTRAS, WEIGHTS, Tape
@@ -41,7 +40,6 @@ ALWAYS = (
     "segment",
     *WEIGHTS,
 )
-_MARK = ".scorebook"  # In each numbered folder, to tell it from one of the user's.
 _TABLES = ("loans.parquet", "history.parquet", "macro.parquet")
 _KINDS = {"name": str, "notes": list, "predictors": list, "data": str, "simulation": dict}
 
@@ -70,18 +68,23 @@ def save(tape: Tape, folder: str | os.PathLike[str]) -> None:
 def draft(folder: Path) -> Iterator[Path]:
     """A scratch folder inside a new numbered one, to be handed to :func:`publish`."""
     with naming(folder.name):
+        if folder.is_file():
+            raise DataError("it is a file. Name a folder for the tape.")
         if (folder / MANIFEST).exists() and "data" not in _manifest(folder):
             raise DataError(f"its {MANIFEST} was written by another program. Choose a new folder.")
+        new = not folder.exists()
         folder.mkdir(parents=True, exist_ok=True)
-        _sweep(folder)
         taken = [int(p.name[5:]) for p in folder.iterdir() if re.fullmatch(r"data-\d+", p.name)]
         data = folder / f"data-{max(taken, default=0) + 1}"
-        data.mkdir()
-        (data / _MARK).mkdir()
+        earlier = _numbered(folder)
+        (data / MARK).mkdir(parents=True)
+        _sweep(folder, earlier)
     try:
-        yield data / _MARK
+        yield data / MARK
     finally:
-        _sweep(folder)
+        _sweep(folder, [*earlier, data])
+        if new and not any(folder.iterdir()):
+            folder.rmdir()
 
 
 def publish(tape: Tape, scratch: Path) -> None:
@@ -122,19 +125,19 @@ def publish(tape: Tape, scratch: Path) -> None:
 
 
 def _numbered(folder: Path) -> list[Path]:
-    return [mark.parent for mark in folder.glob(f"data-*/{_MARK}")]
+    return [mark.parent for mark in folder.glob(f"data-*/{MARK}")]
 
 
-def _sweep(folder: Path) -> None:
-    """Delete what earlier runs wrote and the manifest doesn't name, and nothing else."""
+def _sweep(folder: Path, numbered: list[Path]) -> None:
+    """Delete what was written in these folders, unless the manifest names it, and nothing else."""
     current = _manifest(folder).get("data") if (folder / MANIFEST).exists() else None
-    for data in _numbered(folder):
+    for data in numbered:
         with suppress(OSError):
             stale = [] if data.name == current else [data / name for name in _TABLES]
-            for path in (*(data / _MARK).iterdir(), *stale):
+            for path in (*(data / MARK).iterdir(), *stale):
                 shutil.rmtree(path) if path.is_dir() else path.unlink(missing_ok=True)
             if stale:
-                (data / _MARK).rmdir()
+                (data / MARK).rmdir()
                 data.rmdir()
 
 
@@ -197,7 +200,7 @@ def read_prepared(folder: Path, columns: Sequence[str] | None = None) -> Tape:
 
 def _table(path: Path, columns: Sequence[str] | None) -> pd.DataFrame:
     try:
-        names = ds.dataset(path, partitioning="hive").schema.names
-        return to_frame(pq.read_table(path, columns=narrowed(names, columns)))
+        stored = parquet(path)
+        return to_frame(stored.to_table(narrowed(stored.schema.names, columns)))
     except (OSError, pa.ArrowException):
         raise DataError(f"{path.name} is missing or damaged. Prepare the tape again.") from None

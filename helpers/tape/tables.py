@@ -72,7 +72,7 @@ def from_frame(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 def tidied(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Each column as :func:`tidy` leaves it, and no empty rows."""
-    result = pd.DataFrame({name: tidy(table[name], notes) for name in table}, copy=False)
+    result = pd.DataFrame({name: tidy(table[name], notes) for name in table})
     empty = result.isna().all(axis=1)
     tally(notes, "Rows with no values, left out", empty.sum())
     result = result[~empty] if empty.any() else result

@@ -17,6 +17,9 @@ _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32", codecs.BOM_UTF32_BE: "utf-32", codecs.BOM_UTF8: "utf-8-sig",
     codecs.BOM_UTF16_LE: "utf-16", codecs.BOM_UTF16_BE: "utf-16",
 }  # fmt: skip
+# Western text has an accent here and there. These are a whole word of another script, a byte that
+# cp1252 doesn't use, and UTF-8 mixed in.
+_NOT_WESTERN = rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]|[\xc2\xc3][\x80-\xbf]"
 _WHICH_ENCODING = "Save it as UTF-8. Or do you know its encoding? " + cure(
     "file", 'encoding = "cp1251", or the like,'
 )
@@ -25,24 +28,22 @@ _WHICH_ENCODING = "Save it as UTF-8. Or do you know its encoding? " + cure(
 def find_encoding(
     path: Path, stated: str | None, notes: list[str], blocks: int | None = None
 ) -> str:
-    """The encoding that the file marks, or that is stated, or that its first ``blocks`` MiB allow."""
+    """The encoding that is marked, or stated, or that the file (or ``blocks`` MiB of it) allows."""
     start = start_of(path, 4096)
     if marked := next((name for mark, name in _MARKS.items() if start.startswith(mark)), stated):
         return marked
     odd, even = start[1::2].count(0), start[::2].count(0)
     if max(odd, even) > len(start) / 8 and min(odd, even) < len(start) / 50:
         return "utf-16-le" if odd > even else "utf-16-be"
-    if b"\0" in start or start.startswith((b"%PDF", b"\x89PNG")):
+    if start.count(0) > 2 or start.startswith((b"%PDF", b"\x89PNG")):
         raise DataError("this is not a table that can be read. Save it as CSV, Parquet or .xlsx.")
     decoder, accented = codecs.getincrementaldecoder("utf-8")(), False
     with path.open("rb") as file:
         for block in islice(iter(lambda: file.read(2**20), b""), blocks):
             try:
                 accented |= not decoder.decode(block).isascii()
-            except UnicodeError as error:
-                # Western languages have an accent here and there. Other scripts have whole words.
-                mixed = accented or not error.object[: error.start].isascii()  # type: ignore[attr-defined]
-                if mixed or re.search(rb"[\x80-\xff]{4}|[\x81\x8d\x8f\x90\x9d]", block):
+            except UnicodeError:
+                if accented or re.search(_NOT_WESTERN, block):
                     raise DataError(f"its encoding is not clear. {_WHICH_ENCODING}") from None
                 notes.append(
                     "The text is not UTF-8, and was read as Western European (cp1252). If accents "

@@ -3,10 +3,12 @@
 import re
 import unicodedata
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from pandas.api.types import is_datetime64_any_dtype, is_numeric_dtype
 
 from helpers.errors import DataError
@@ -44,7 +46,8 @@ def each(column: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
 def among(column: pd.Series, values: Sequence[object]) -> pd.Series:
     """Whether each value is one of ``values``, however either is spelt."""
     wanted = {spell(value) for value in values}
-    return column.isin([value for value in column.dropna().unique() if spell(value) in wanted])
+    distinct = column.dropna().unique().tolist()
+    return column.isin([value for value in distinct if spell(value) in wanted])
 
 
 def tidy(column: pd.Series, notes: list[str]) -> pd.Series:
@@ -59,8 +62,16 @@ def tidy(column: pd.Series, notes: list[str]) -> pd.Series:
         tally(notes, f"Infinite values of {quoted([column.name])}, read as missing",
               np.isinf(column).sum())  # fmt: skip
         return column.mask(np.isinf(column))
-    text = column.astype(TEXT).str.strip()
+    text = _normalised(column.astype(TEXT), "NFC").str.strip()
     return blank(text.mask(text.eq("").fillna(False)), _MISSING, notes)
+
+
+def _normalised(text: pd.Series, form: Literal["NFC", "NFKC"]) -> pd.Series:
+    """One code for each accented letter, and ordinary spaces for those that don't break."""
+    if pc.all(pc.string_is_ascii(pa.array(text)), min_count=0).as_py():
+        return text
+    plain = each(text, lambda value: unicodedata.normalize(form, value)).astype(TEXT)
+    return plain.str.replace("[\xa0\u202f\u2009]", " ", regex=True).str.replace("\u200b", "")
 
 
 def blank(text: pd.Series, pattern: str, notes: list[str]) -> pd.Series:
@@ -84,7 +95,8 @@ def decimal_mark(table: pd.DataFrame) -> str | None:
     for name in table.select_dtypes(TEXT):
         digits = _digits(table[name].dropna().head(2000), units=False)
         fits = {mark: _fits(digits, mark) for mark in _NUMBER}
-        if fits["."].all() != fits[","].all():
+        dated = digits.str.fullmatch(r"\d\d\.(19|20)\d\d").all()
+        if fits["."].all() != fits[","].all() and not dated:
             shown.add("." if fits["."].all() else ",")
     if len(shown) == 1:
         return shown.pop()
@@ -147,7 +159,10 @@ def whole_if_possible(column: pd.Series) -> pd.Series:
 
 
 def _digits(text: pd.Series, units: bool) -> pd.Series:
-    text = text.str.lower().str.replace("[\xa0\u202f\u2009]", " ", regex=True).str.replace("−", "-")
+    """Numbers without their signs of currency, percent or time, but with their marks."""
+    if not text.str.contains("[^0-9.,]").any():
+        return text
+    text = _normalised(text, "NFKC").str.lower().str.replace("−", "-")
     text = text.str.replace(r'^="(.*)"$|^\'(.*)$', r"\1\2", regex=True)
     text = text.str.replace(r"^\((.*)\)$", r"-\1", regex=True).str.replace(
         _SIGNS, r"\1", regex=True
