@@ -60,8 +60,8 @@ def build(
     with tempfile.TemporaryDirectory(prefix="scorebook-", ignore_cleanup_errors=True) as scratch:
         seconds = {}
         if stale:
-            tape = Path(scratch, "tape") if paths else None
-            loans = _save_tape(paths, mapping, tape) if tape else 0
+            tape = Path(scratch, "tape")
+            loans = _save_tape(paths, mapping, tape)
             seconds = _run(stale, kept, tape, jobs or _affordable_jobs(loans), strict)
 
         print("Making the pages.", flush=True)
@@ -94,11 +94,13 @@ def _refuse_to_overwrite(out: Path, names: Sequence[str]) -> None:
 
 def _save_tape(paths: Sequence[Path], mapping: Path | None, tape: Path) -> int:
     """Read the data once, for every chapter to share. Returns the number of loans."""
+    from helpers.tape.simulator import default_market
     from helpers.tape.store import save
 
-    read = h.load(*paths, mapping=mapping)
+    read = h.load(*paths, mapping=mapping) if paths else default_market()
     loans = int(read.loans["weight"].sum()) if "weight" in read.loans else len(read.loans)
-    print(f"Read {loans:,} loans from {read.name}.", *read.notes, sep="\n  ", flush=True)
+    kind = "simulated loans" if read.truth else f"loans from {read.name}"
+    print(f"The book will run on {loans:,} {kind}.", *read.notes, sep="\n  ", flush=True)
     save(read, tape)
     return loans
 
@@ -113,7 +115,7 @@ def _affordable_jobs(loans: int) -> int:
 def _run(
     chapters: dict[str, NotebookNode],
     kept: dict[str, Path],
-    tape: Path | None,
+    tape: Path,
     jobs: int,
     strict: bool,
 ) -> dict[str, float]:

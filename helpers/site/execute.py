@@ -10,7 +10,7 @@ from pathlib import Path
 from jupyter_client.kernelspec import KernelSpecManager
 from jupyter_client.manager import AsyncKernelManager
 from nbclient import NotebookClient
-from nbclient.exceptions import CellExecutionError, DeadKernelError
+from nbclient.exceptions import CellExecutionError
 from nbformat import NotebookNode
 
 from helpers.site import BuildError
@@ -43,6 +43,8 @@ def run_chapter(notebook: NotebookNode, tape: Path | None) -> None:
         km=kernel,
         record_timing=False,
         startup_timeout=300,
+        iopub_timeout=300,
+        raise_on_iopub_timeout=True,  # Or a busy machine would silently lose a cell's output.
         on_cell_execute=start,
         on_cell_executed=stop,
     )
@@ -53,7 +55,7 @@ def run_chapter(notebook: NotebookNode, tape: Path | None) -> None:
         except CellExecutionError as error:
             trace = plain("\n".join(running.outputs[-1].traceback))
             raise BuildError(f"the cell at line {lines[id(running)]} failed.\n{trace}") from error
-        except DeadKernelError as error:
+        except RuntimeError as error:
             raise BuildError(
                 f"Python stopped in the cell at line {lines[id(running)]}, probably for want of "
                 "memory. Try --jobs 1, or fewer loans."

@@ -53,7 +53,7 @@ def in_the_way(out: Path, wanted: Collection[str]) -> list[str]:
 
 
 def install(made: Path, out: Path, edition: str = "") -> None:
-    """Put the files of ``made`` in ``out``, and remove those that an earlier run left there."""
+    """Put the files of ``made`` in ``out``. An ``edition`` also clears away our older files."""
     old, new = _listed(out), {(file_digest(made / name), name) for name in names(made)}
     changed = [name for digest, name in new if _digest(out / name) != digest]
     out.mkdir(parents=True, exist_ok=True)
@@ -66,13 +66,13 @@ def install(made: Path, out: Path, edition: str = "") -> None:
             Path(partial, LIST).replace(out / LIST)
 
         copies = [shutil.copyfile(made / n, Path(partial, str(i))) for i, n in enumerate(changed)]
-        record({entry for entry in old | new if entry[1]})
+        record({(digest, name) for digest, name in old | new if name})
         for name, copy in zip(changed, copies, strict=True):
             (out / name).parent.mkdir(parents=True, exist_ok=True)
             copy.replace(out / name)
-        for digest, name in old - new:
-            if (out / name).resolve().is_relative_to(out.resolve()) and (
-                _digest(out / name) == digest
-            ):
-                (out / name).unlink()
-        record(new | {(edition, "")})
+        if edition:
+            for digest, name in old - new:
+                inside = (out / name).resolve().is_relative_to(out.resolve())
+                if inside and _digest(out / name) == digest:
+                    (out / name).unlink()
+            record(new | {(edition, "")})

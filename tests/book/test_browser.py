@@ -5,19 +5,28 @@ import threading
 from functools import partial
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
+import helpers as h
+from helpers.errors import NoEstimate
+from helpers.plots import explorer
+from helpers.site import sources
 from helpers.site.pdf import QUIET, find_browser
-from tests.book.reading import METHODS, PAGES
+from tests.book.reading import CHAPTERS, PAGES
 
 pytestmark = pytest.mark.slow
 expect.set_options(timeout=30_000)
+MOVABLE = [name for name in CHAPTERS if b"explorer(" in sources.pages()[name].read_bytes()]
 PREFIX = "/courses/credit"
 DESKTOP, PHONE = {"width": 1366, "height": 900}, {"width": 360, "height": 740}
 # Coloured words of code are thousands, and slow to check, so one page stands for them all.
-PROSE = {"include": ["article.bd-article"], "exclude": ["pre > span"]}
+# And axe takes a heading that is a formula for an empty one, though MathJax gives it MathML.
+PROSE = {"include": ["article.bd-article"], "exclude": ["pre > span", "th:has(.math)"]}
 UNFOLD = """async () => {
     document.querySelectorAll(".toggle-hidden .toggle-button").forEach(button => button.click());
     document.querySelectorAll("article details").forEach(folded => folded.open = true);
@@ -141,26 +150,70 @@ def test_code_is_copied_and_a_solution_unfolds(visit):
     expect(solution.locator("section")).to_be_visible()
 
 
-@pytest.mark.parametrize("name", METHODS)
-def test_each_slider_moves_its_figure_by_keyboard(visit, name):
+def run_to_explorer(name, monkeypatch):
+    """Run a chapter here, as far as its explorer. Returns its ``view`` and its controls."""
+    found, names = [], {}
+    monkeypatch.setattr(explorer, "explorer", lambda *given, **_: found.extend(given))
+    for cell in sources.code_cells(sources.read_page(sources.pages()[name])):
+        exec(cell.source, names)
+        plt.close("all")
+        if found:
+            break
+    return found
+
+
+def drawn(tab):
+    """The points of the explorer's lines, read back from their pixels."""
+    axes = json.loads(tab.locator(".explorer script").text_content())
+    (left, top, width, height), pixels = tab.locator(".explorer-card svg svg").evaluate(
+        """plot => [plot.getAttribute("viewBox").split(" ").map(Number),
+            [...plot.querySelectorAll("polyline")]
+                .flatMap(line => [...line.points].map(point => [point.x, point.y]))]"""
+    )
+    shares = (np.reshape(pixels, (-1, 2)) - [left, top + height]) / [width, -height]
+    values = []
+    for share, axis in zip(shares.T, (axes["x"], axes["y"]), strict=True):
+        low, high = axis["limits"]
+        values.append(low * (high / low) ** share if axis["log"] else low + (high - low) * share)
+    return values
+
+
+@pytest.mark.parametrize("name", MOVABLE)
+def test_each_slider_draws_what_helpers_computes(visit, monkeypatch, name):
+    view, controls = run_to_explorer(name, monkeypatch)
     tab = visit(name, "folder")
-    data = json.loads(tab.locator(".explorer script").text_content())
-    views = {tuple(view["at"]): view for view in data["views"]}
-    setting = [control["values"][control["start"]] for control in data["controls"]]
-    for place, control in enumerate(data["controls"]):
-        slider, seen = tab.get_by_role("slider", name=control["name"], exact=True), set()
-        for step, value in enumerate(control["values"]):
+    sliders = {label: tab.get_by_role("slider", name=label, exact=True) for label in controls}
+    setting = {label: controls[label][int(sliders[label].input_value())] for label in controls}
+    for label, slider in sliders.items():
+        started, seen = int(slider.input_value()), set()
+        for step, value in enumerate(controls[label]):
             slider.press("ArrowRight" if step else "Home")
-            setting[place] = value
-            expect(slider).to_have_attribute("aria-valuetext", value)
-            expect(tab.locator(".explorer [role=status]")).to_have_text(
-                views[tuple(setting)]["sentence"]
+            try:
+                lines, sentence, *_ = view(*(setting | {label: value}).values())
+            except NoEstimate as reason:
+                lines, sentence = pd.DataFrame(), f"No estimate. {reason}"
+            expect(tab.locator(".explorer [role=status]")).to_have_text(sentence)
+            bands = [f"{line} {end}" for line in lines for end in ("low", "high")]
+            values = lines.drop(columns=bands, errors="ignore").to_numpy(float).ravel("F")
+            values = values[np.isfinite(values)]
+            np.testing.assert_allclose(
+                drawn(tab)[1], values, atol=1e-4 * abs(values).max(initial=0)
             )
             seen.add(tab.locator(".explorer-card > svg").inner_html())
-        assert len(seen) > 1, control["name"]
-        for _ in control["values"][control["start"] + 1 :]:
+        assert len(seen) > 1, label
+        for _ in controls[label][started + 1 :]:
             slider.press("ArrowLeft")
-        setting[place] = control["values"][control["start"]]
+
+
+def test_the_gaps_on_the_screen_are_those_of_the_public_function(visit, market):
+    tab = visit("survival-differences")
+    tab.get_by_role("slider", name="Horizon").press("End")
+    horizon = int(tab.get_by_role("slider", name="Horizon").get_attribute("aria-valuetext"))
+    edges, gaps = drawn(tab)
+    subprime = market.loans[market.loans["segment"] == "subprime"]
+    expected = h.survival_gaps(subprime, edges.round().tolist(), horizon, by=None)
+    assert horizon != 24 and len(gaps) == 6
+    np.testing.assert_allclose(gaps, 100 * expected["gap"], atol=0.001)
 
 
 def test_print_and_a_browser_without_scripts_get_the_still(visit):

@@ -25,7 +25,7 @@ def test_a_build_and_its_rebuilds(tiny_book, tmp_path, capsys, monkeypatch):
     out.mkdir()
     (out / "CNAME").write_text("mine", encoding="utf-8")
     monkeypatch.setenv("SCOREBOOK_TAPE", "left over from another day")
-    tiny_book("second", "import os, sys\nprint(sys.prefix, os.environ.get('SCOREBOOK_TAPE'))")
+    tiny_book("second", COUNT + "\nimport sys\nprint(sys.prefix)")
     assert set(build([], None, out)) == {"first", "second"}
 
     assert page(out, "index").select("article h1")[0].text.startswith("Front page")
@@ -37,7 +37,7 @@ def test_a_build_and_its_rebuilds(tiny_book, tmp_path, capsys, monkeypatch):
     assert len(first.select("details.hide")) == 1
     assert not second.select("figure")
     assert "A figure that these loans are too few to draw would show it." in second.text
-    assert f"{sys.prefix} None" in second.text
+    assert f"300000 loans\n{sys.prefix}\n" in second.text
     assert "mybinder" not in str(first)
     download = out / first.select("a.btn-download-notebook-button")[0]["href"]
     cells = json.loads(download.read_text(encoding="utf-8"))["cells"]

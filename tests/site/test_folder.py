@@ -29,6 +29,8 @@ def test_only_our_own_untouched_files_are_removed(made):
     folder.install(made({"a b": "1", "deep/old": "1", "edited": "1"}), out)
     (out / "edited").write_text("my edit", encoding="utf-8")
     folder.install(made({"a b": "2"}), out)
+    assert (out / "deep/old").exists()
+    folder.install(made({"a b": "2"}), out, "an edition")
     assert contents(out) == {"mine.txt": "m", "deep/mine.txt": "m", "a b": "2", "edited": "my edit"}
 
 
@@ -85,5 +87,5 @@ def test_the_list_cannot_reach_outside_its_folder(made):
     top = made({"outside": "x", "site/page": "x"})
     listed = f"{folder.file_digest(top / 'outside')} ../outside\n"
     (top / "site" / folder.LIST).write_text(listed, encoding="utf-8")
-    folder.install(made({}), top / "site")
+    folder.install(made({}), top / "site", "an edition")
     assert (top / "outside").exists()
