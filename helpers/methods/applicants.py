@@ -1,11 +1,13 @@
 """Preto's design on any tape: loans with a price on each error, in a model and a test sample."""
 
+from collections.abc import Sequence
+from decimal import ROUND_CEILING, Context, Decimal
+
 import numpy as np
 import pandas as pd
 from scipy.stats import ttest_ind
 
 from helpers.errors import NoEstimate
-from helpers.methods.choices import round_step
 from helpers.methods.costs import loss_if_bad, margin_if_good
 from helpers.methods.inputs import need_columns
 
@@ -14,25 +16,29 @@ PRETO_AVERAGES = {"amount": 210_000, "rate": 6.05, "term": 336}
 PRETO_YEARS = (2005, 2008)
 
 
-def choose_applicants(loans: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+def choose_applicants(
+    loans: pd.DataFrame, keep: Sequence[str] = ()
+) -> tuple[pd.DataFrame, list[str]]:
     """The loans with a score and an outcome, with ``loss`` and ``gain``, and what was assumed.
 
     If the tape already meets Preto's target, but the years up to hers don't, those years are used.
+    The columns that she compares stay, and so do those in ``keep``. No weights are used.
     """
     need_columns(loans, ["score", "default"])
-    notes = []
-    keep = loans["score"].notna() & loans["default"].notna()
+    wanted = {"score", "default", "cohort", "event", "cltv", "dti", *PRETO_AVERAGES, *keep}
+    loans, notes = loans[[name for name in loans if name in wanted]], []
+    known = loans["score"].notna() & loans["default"].notna()
     if "cohort" in loans and loans["default"].mean() <= PRETO_TARGET:
         crisis = loans["cohort"].between(*PRETO_YEARS)
         if loans["default"][crisis].sum() > max(1000, PRETO_TARGET * crisis.sum()):
             notes.append(
                 "The tape as a whole defaults too seldom to need Preto's cutoff, so we take the "
-                f"{crisis.sum():,} loans of {PRETO_YEARS[0]}-{PRETO_YEARS[1]}, the years up to hers."
+                f"{crisis.sum():,} loans of {PRETO_YEARS[0]}-{PRETO_YEARS[1]}, up to her year."
             )
-            loans, keep = loans[crisis], keep[crisis]
-    if not keep.all():
-        notes.append(f"Loans left out for want of a score or an outcome: {(~keep).sum():,}.")
-    loans = loans[keep].reset_index(drop=True)
+            loans, known = loans[crisis], known[crisis]
+    if not known.all():
+        notes.append(f"Loans left out for want of a score or an outcome: {(~known).sum():,}.")
+    loans = loans[known].reset_index(drop=True)
     if loans["default"].nunique() < 2 or loans["score"].nunique() < 2:
         raise NoEstimate("A cutoff needs good loans, bad loans and two different scores.")
     if "event" in loans and (running := (loans["event"] == "censored").mean()):
@@ -43,15 +49,17 @@ def choose_applicants(loans: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
 
 def _price(loans: pd.DataFrame) -> tuple[pd.Series, pd.Series, list[str]]:
     """Equations 3 and 4 for every loan, with stand-ins for what the tape doesn't say."""
-    notes, terms = [], pd.DataFrame(index=loans.index)
+    notes, absent, terms = [], [], pd.DataFrame(index=loans.index)
     for name, average in PRETO_AVERAGES.items():
         given = loans.get(name, pd.Series(np.nan, index=loans.index)).astype(float)
         given = given.where(given > 0)
         terms[name] = given.fillna(given.median() if given.notna().any() else average)
         if given.isna().all():
-            notes.append(f"With no `{name}` column, each loan has Preto's average, {average:,}.")
+            absent.append(f"`{name}` ({average:,})")
         elif gaps := given.isna().sum():
-            notes.append(f"Where `{name}` is missing or zero ({gaps:,}), we use its median.")
+            notes.append(f"Loans priced at the median `{name}`, for want of their own: {gaps:,}.")
+    if absent:
+        notes.append(f"Preto's averages stand in for what the tape lacks: {', '.join(absent)}.")
     loss, gain = loss_if_bad(terms["amount"]), margin_if_good(**terms)
     bad = loans["default"] == 1
     if gain[~bad].sum() < loss[bad].sum():
@@ -100,13 +108,11 @@ def choose_target(table: pd.DataFrame) -> float:
     """
     share, rate = table["accepted"] / table["accepted"].max(), table["default_rate"]
 
-    def suits(target: float) -> bool:
-        return target < rate.iloc[0] and share[rate <= target].max() >= 0.5
+    def share_accepted(target: float) -> float:
+        return share[rate <= target].max()
 
-    near = rate[share <= 0.75].iloc[0] if share.min() <= 0.75 else rate.iloc[-1]
-    step = round_step(near / 5) if near else PRETO_TARGET
-    rounded = [float(f"{np.ceil(near / size) * size:.3g}") for size in (step, step / 10)]
-    for target in (PRETO_TARGET, *rounded):
-        if target > 0 and suits(target):
-            return target
-    return next((target for target in rounded if 0 < target < rate.iloc[0]), rounded[-1])
+    if 0.5 <= share_accepted(PRETO_TARGET) <= 0.95:
+        return PRETO_TARGET
+    near = Decimal(repr(float(rate[share <= max(0.75, share.min())].iloc[0])))
+    targets = [float(Context(digits, ROUND_CEILING).plus(near)) for digits in (1, 2, 3)]
+    return next((target for target in targets if share_accepted(target) <= 0.8), targets[-1])

@@ -66,7 +66,8 @@ def screen(
     tests = [tuple(pearsonr(terms[n], default)) if varies[n] else (0.0, 1.0) for n in terms]
     table = pd.DataFrame(tests, index=terms.columns, columns=["correlation", "p"])
     table = table.sort_values("correlation", key=abs, ascending=False, kind="stable")
-    between, verdicts = terms.corr().abs(), {}
+    between = terms.corr().abs()
+    verdicts: dict[str, str] = {}
     for name, p in table["p"].items():
         twins = [k for k, v in verdicts.items() if v == "kept" and between.loc[k, name] > alike]
         if p >= alpha:

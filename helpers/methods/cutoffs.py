@@ -168,7 +168,7 @@ def judge(decisions: Mapping[str, ArrayLike], loans: pd.DataFrame) -> pd.DataFra
 
 
 def cutoff_grid(score: ArrayLike, most: int = 400) -> np.ndarray:
-    """Cutoffs to draw or resample: every distinct score, or ``most`` that split the loans evenly."""
+    """Cutoffs to draw or resample: each distinct score, or ``most`` that are evenly spread."""
     distinct = pd.Series(score).dropna().unique()
     if len(distinct) > most:
         distinct = np.nanquantile(np.asarray(score), np.arange(most) / most, method="lower")

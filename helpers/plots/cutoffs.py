@@ -79,7 +79,7 @@ def dips(ax: Axes, costs: pd.DataFrame, colours: Mapping[str, str]) -> None:
 def profits(curves: pd.DataFrame) -> None:
     """Profit and pull-through by cutoff, with a dot at each score's best cutoff."""
     left, right = subplots(1, 2, height=3.5, sharex=True)
-    widths = (4.5, 1.8, 1.8)  # Scores 1 and 2 are often too alike to tell apart otherwise.
+    widths = (4, 1.6, 1.8)  # Scores 1 and 2 are often too alike to tell apart otherwise.
     for (name, curve), colour, width in zip(curves.groupby("score"), COLOURS, widths, strict=False):
         best = curve[curve["best"] == 1]
         for ax, column in ((left, "profit"), (right, "pull_through")):

@@ -22,7 +22,7 @@ def centroids(loans: pd.DataFrame, weights: pd.Series) -> None:
         ax.annotate(", ".join(names), (across, up), xytext=(13, -4), textcoords="offset points")
     ax.axline(tuple(centres.mean()), slope=-weights[x] / weights[y], color=GREY, label="Boundary")
     ax.margins(0.15)
-    label(ax, f"{x.upper()} (%)", f"{y.upper()} (%)")
+    label(ax, f"{x.upper()} (%)", f"{y.upper()} (%)", whole="y")
     ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), labelspacing=1.3)
 
 
@@ -49,4 +49,5 @@ def savings(table: pd.DataFrame, unit: str = "") -> None:
     ax.plot(table["saving"], rows, "o", color=BLUE)
     ax.set_yticks(rows, table.index)
     ax.set_ylim(len(table) - 0.5, -0.5)
+    ax.locator_params(axis="x", nbins=5)
     label(ax, f"Saving per applicant{unit}")

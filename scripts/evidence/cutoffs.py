@@ -5,6 +5,7 @@ import pandas as pd
 
 import helpers as h
 from helpers.methods.applicants import PRETO_TARGET, choose_applicants, compare_samples, split
+from helpers.methods.challenger import PRETO_VARIABLES
 from helpers.methods.cutoffs import bootstrap_cutoffs, four_cutoffs, judge
 from helpers.methods.profits import profit_curves
 from helpers.methods.three_scores import three_scores
@@ -14,7 +15,7 @@ SOURCE = "Freddie Mac Single-Family Loan-Level Dataset, the scored loans in the 
 
 
 def loans_of_2008() -> pd.DataFrame:
-    return choose_applicants(freddie().loans.query("cohort == 2008"))[0]
+    return choose_applicants(freddie().loans.query("cohort == 2008"), keep=PRETO_VARIABLES)[0]
 
 
 def tables() -> dict[str, tuple[str, pd.DataFrame]]:
