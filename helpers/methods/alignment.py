@@ -84,29 +84,31 @@ def odds_line(
         raise DataError(f"min_count must be a number of loans, such as 10: {min_count!r}.")
     counts = tally(score, default, weight)
     # Rounding keeps 0.3 in the bucket that starts at 3 × 0.1.
-    edge = np.floor(np.round(counts.score / width, 9)) * width
+    edges, starts = np.unique(np.floor(np.round(counts.score / width, 9)), return_index=True)
     total = counts.score * (counts.goods + counts.bads)
-    rows = pd.DataFrame({"score": total, "goods": counts.goods, "bads": counts.bads})
-    buckets = rows.groupby(edge).sum().rename_axis("bucket").query("goods + bads > 0")
-    buckets = buckets.assign(score=buckets["score"] / (buckets["goods"] + buckets["bads"]))
-    fewest = buckets[["goods", "bads"]].min(axis=1)
-    thick = (fewest >= min_count) & (fewest > 0)
+    goods, bads, total = (np.add.reduceat(n, starts) for n in (counts.goods, counts.bads, total))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        mean, log_odds = total / (goods + bads), np.log(goods / bads)
+        se = np.sqrt(1 / goods + 1 / bads)
+    buckets = pd.DataFrame(
+        {"score": mean, "goods": goods, "bads": bads, "log_odds": log_odds, "se": se},
+        pd.Index(edges * width, name="bucket"),
+    )
+    thick = (np.minimum(goods, bads) >= min_count) & np.isfinite(log_odds)
     if thick.sum() < 2:
         raise NoEstimate(
             f"An odds line needs two buckets of {width:g} points that each hold {min_count:g} or "
             f"more goods and as many bads, and these loans have {thick.sum()}. Change width, lower "
             "min_count, or use more loans."
         )
-    kept = buckets[thick].eval("log_odds = log(goods / bads)\nse = sqrt(1 / goods + 1 / bads)")
     # Least squares makes each coefficient a weighted sum of the log odds, so errors add up too.
-    centred = kept["score"] - kept["score"].mean()
+    centred = mean[thick] - mean[thick].mean()
     for_slope = centred / (centred @ centred)
-    sums = np.array([1 / len(kept) - kept["score"].mean() * for_slope, for_slope])
-    intercept, slope = sums @ kept["log_odds"]
-    covariance = sums * kept["se"].to_numpy() ** 2 @ sums.T
-    return OddsLine(
-        float(intercept), float(slope), kept, buckets[~thick], covariance, counts.left_out
-    )
+    sums = np.array([1 / thick.sum() - mean[thick].mean() * for_slope, for_slope])
+    intercept, slope = (sums @ log_odds[thick]).tolist()
+    covariance = sums * se[thick] ** 2 @ sums.T
+    thin = buckets[~thick & (goods + bads > 0)]
+    return OddsLine(intercept, slope, buckets[thick], thin, covariance, counts.left_out)
 
 
 def align(line: OddsLine, to: OddsLine) -> Alignment:

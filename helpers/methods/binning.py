@@ -1,8 +1,10 @@
 """The binned scorecard: monotone bins, weight of evidence and information value."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -65,7 +67,15 @@ def monotone_edges(values: ArrayLike, default: ArrayLike, bins: int = 10) -> np.
     mixed = (rate > 0) & (rate < 1)
     keep = ~np.isclose(rate[1:], rate[:-1], rtol=1e-9, atol=0)
     # Two pure halves stay apart: merging them would hide a column that gives the outcome away.
-    return edges[keep & mixed[1:] & mixed[:-1] if mixed.any() else keep]
+    starts = starts[1:][keep & mixed[1:] & mixed[:-1] if mixed.any() else keep]
+    return np.array([_roundest(*counts.score[i - 1 : i + 1]) for i in starts])
+
+
+def _roundest(above: float, up_to: float) -> float:
+    """The number with the fewest digits that makes the same cut as ``up_to``."""
+    rounded = (float(f"{(above + up_to) / 2:.{digits}g}") for digits in range(1, 11))
+    whole = float(above).is_integer() and float(up_to).is_integer()
+    return up_to if whole else next((r for r in rounded if above < r <= up_to), up_to)
 
 
 def weight_of_evidence(
@@ -89,6 +99,7 @@ def weight_of_evidence(
     if x.dtype.kind in "iuf" and x.notna().any():
         cuts = monotone_edges(x, y, bins) if edges is None else numbers(edges, "edges")
         names = list(score_bands(x, list(cuts)).cat.categories) if len(cuts) else ["known"]
+        names = [re.sub(r"^(.+)-\1$", r"\1", name) for name in names]  # "2", not "2-2".
     else:
         levels = pd.Index(pd.Categorical(x).remove_unused_categories().categories)
         names = [str(level) for level in levels]
@@ -141,7 +152,7 @@ class BinnedCard:
 
 
 def fit_binned(
-    loans: pd.DataFrame, columns: Sequence[str], outcome: str = "default", **scale: float
+    loans: pd.DataFrame, columns: Sequence[str], outcome: str = "default", **scale: Any
 ) -> BinnedCard:
     """Bin each column, then fit a scorecard to the weights of evidence. No weights are honoured.
 

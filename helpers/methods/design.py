@@ -11,7 +11,7 @@ import patsy
 
 from helpers.errors import DataError, NoEstimate, did_you_mean
 from helpers.methods.formulas import UnusableTerm, above, flag, hide_names
-from helpers.methods.inputs import need_columns
+from helpers.methods.inputs import need_columns, numbers
 
 CHUNK = 50_000
 _FUNCTIONS = {"np": np, "above": above, "flag": flag}
@@ -24,6 +24,7 @@ class Design:
 
     formula: str
     stand_ins: dict[str, tuple[str, str]]
+    numeric: set[str]
     levels: dict[str, pd.Index]
     info: patsy.DesignInfo = None
     skip: int = 0  # 1 when the model has no use for the intercept's column.
@@ -108,7 +109,7 @@ class Design:
 
     def _data(
         self, rows: pd.DataFrame, used: np.ndarray, size: int = CHUNK
-    ) -> Iterator[tuple[np.ndarray, dict[str, object]]]:
+    ) -> Iterator[tuple[np.ndarray, dict[str, pd.Series]]]:
         for first in range(0, len(rows), size):
             inside = used[first : first + size]
             if inside.any():
@@ -118,8 +119,11 @@ class Design:
 
     def _values(self, stand_in: str, values: pd.Series) -> pd.Series:
         if stand_in not in self.levels:
-            # Small integers would overflow in a term such as I(units * 100).
-            return values.astype(float) if values.dtype.kind in "iuf" else values
+            # As floats: small integers would overflow in a term such as I(units * 100).
+            name = str(values.name)
+            return (
+                pd.Series(numbers(values, name), values.index) if name in self.numeric else values
+            )
         levels = self.levels[stand_in]
         place = levels.get_indexer(values)
         if (place < 0).any():
@@ -148,7 +152,8 @@ def design(
     if not isinstance(formula, str) or not formula.strip():
         raise DataError(f'The formula must be text, such as "score + cltv": {formula!r}.')
     hidden, stand_ins = hide_names(formula, rows.columns)
-    spec = Design(formula, stand_ins, {}, skip=int(not intercept))
+    numeric = {name for name, dtype in rows.dtypes.items() if dtype.kind in "iuf"}
+    spec = Design(formula, stand_ins, numeric, {}, skip=int(not intercept))
     with _explained(spec, rows):
         model = patsy.ModelDesc.from_formula(hidden)
     if model.lhs_termlist:
@@ -161,7 +166,7 @@ def design(
 
     for code in {factor.code for term in model.rhs_termlist for factor in term.factors}:
         found = re.fullmatch(r"(C\()?(_column\d+_)(?(1)[,)].*)", code)
-        if found and (found[1] or rows[stand_ins[found[2]][0]].dtype.kind not in "iuf"):
+        if found and (found[1] or stand_ins[found[2]][0] not in numeric):
             values = rows[stand_ins[found[2]][0]][used]
             levels = pd.Index(pd.Categorical(values).remove_unused_categories().categories)
             if len(levels) == 1:
@@ -212,7 +217,7 @@ def _explained(spec: Design, rows: pd.DataFrame) -> Iterator[None]:
             yield
     except DataError:
         raise
-    except (patsy.PatsyError, SyntaxError, TypeError, ValueError) as error:
+    except (patsy.PatsyError, AttributeError, SyntaxError, TypeError, ValueError) as error:
         if isinstance(cause := error.__cause__, NameError):
             advice = did_you_mean(cause.name, rows.columns)
             raise DataError(f'The loans have no column "{cause.name}".{advice}') from None

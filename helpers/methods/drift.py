@@ -11,13 +11,13 @@ from helpers.methods.alignment import OddsLine, odds_line, stability_index
 
 ROSSI_PERIODS = [(1999, 2004), (2005, 2007), (2008, 2010)]
 # Bucket widths and least counts, from the paper's to ever more forgiving ones.
-_RULES = [(25, 10), (50, 10), (25, 5), (50, 5), (50, 2), (25, 1), (10, 1)]
+_RULES = [(25, 10), (50, 10), (25, 5), (50, 5), (100, 5), (50, 2), (100, 2), (25, 1), (10, 1)]
 
 
 def choose_buckets(scores: pd.DataFrame, bad: pd.Series) -> dict[str, int]:
-    """The first ``width`` and ``min_count`` that give each score three buckets, or else two."""
-    for least in (3, 2):
-        for width, min_count in _RULES:
+    """A ``width`` and ``min_count`` that give each score three thick buckets, or else any two."""
+    for least, rules in ((3, _RULES[:4]), (2, _RULES)):
+        for width, min_count in rules:
             with suppress(NoEstimate):
                 lines = (odds_line(scores[name], bad, width, min_count) for name in scores)
                 if all(len(line.buckets) >= least for line in lines):

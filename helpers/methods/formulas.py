@@ -101,7 +101,8 @@ def fit_pruned(fit: Callable[[str], Fit], terms: Sequence[str]) -> tuple[Fit, di
 
     Returns the fit, and a sentence of explanation for each term that was left out.
     """
-    kept, dropped = list(terms), {}
+    kept = list(terms)
+    dropped: dict[str, str] = {}
     while True:
         try:
             return fit(" + ".join(kept)), dropped

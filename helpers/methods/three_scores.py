@@ -96,6 +96,8 @@ def three_scores(
         words += "." if terms == ROSSI else ", without the terms whose columns the tape lacks."
     else:
         ranked = strongest(tape, y)
+        priced = "rate" in ranked and len(ranked) > 2
+        ranked = ranked.drop("rate") if priced else ranked
         three = _split(loans, y, ranked)
         # One predictor for every ten defaults, and from two to six in all.
         names = list(ranked.index[: int(np.clip(_thinnest(three, loans, y) // 10, 2, 6))])
@@ -110,6 +112,7 @@ def three_scores(
             f"use its strongest numeric predictors: {', '.join(f'`{n}`' for n in names)}. Score 1 "
             f"bends at `{names[0]}` = {knot:.6g}"
         ) + (f", and Score 2 does without `{names[-1]}`." if len(names) > 1 else ".")
+        words += " They ignore `rate`, which is the lender's own verdict." * priced
     words += (
         f" Score 3 is for loans with `{three.column}` {'above' if three.high else 'below'} "
         f"{three.limit:.6g}, and Scores 1 and 2 are for the rest."

@@ -30,7 +30,7 @@ def split_samples(loans: pd.DataFrame, bad: pd.Series, seed: int = 0) -> pd.Seri
     """Put each loan whose outcome is known in one of ``SAMPLES``.
 
     The latest cohorts, holding 15% or so of those loans, are out of time, unless that takes over
-    half of the loans or of the defaults. Of the other goods, and of the other bads, a random 30%
+    60% of the loans or of the defaults. Of the other goods, and of the other bads, a random 30%
     are for validation.
 
     >>> loans = pd.DataFrame({"cohort": [2001] * 20 + [2002] * 5, "bad": [0, 1] * 12 + [None]})
@@ -41,7 +41,7 @@ def split_samples(loans: pd.DataFrame, bad: pd.Series, seed: int = 0) -> pd.Seri
     if "cohort" in loans and loans["cohort"][bad.notna()].nunique() > 1:
         first = loans["cohort"][bad.notna()].quantile(0.85, interpolation="higher")
         late = bad.notna() & (loans["cohort"] >= first)
-        if late.sum() <= bad.count() / 2 and bad[late].sum() <= bad.sum() / 2:
+        if late.sum() <= 0.6 * bad.count() and bad[late].sum() <= 0.6 * bad.sum():
             sample[late] = 2
     rng = np.random.default_rng(seed)
     for outcome in (0, 1):

@@ -25,7 +25,7 @@ def shapes(card: Scorecard, loans: pd.DataFrame, columns: Sequence[str]) -> None
         rates = default_rates(loans[name], loans["bad"], bins, predicted)
         points(top, rates.x, rates.rate, rates.low, rates.high, color=ORANGE, label="Actual")
         line(top, rates.x, rates.predicted, color=BLUE, label="Fitted")
-        grid = np.linspace(*loans[name].quantile([0.01, 0.99]), 200)
+        grid = np.linspace(loans[name].quantile(0.01), loans[name].quantile(0.99), 200)
         earned = card.points(loans.iloc[[0] * len(grid)].assign(**{name: grid}))[name]
         line(bottom, grid, earned - earned.min(), color=BLUE)
         label(bottom, name)
@@ -36,7 +36,7 @@ def shapes(card: Scorecard, loans: pd.DataFrame, columns: Sequence[str]) -> None
 
 def evidence_bars(binnings: Mapping[str, Binning]) -> None:
     """Each characteristic's weights of evidence, bin by bin."""
-    axes = subplots(1, len(binnings), height=3.6, squeeze=False)[0]
+    axes = subplots(1, len(binnings), height=3.6, sharex=True, squeeze=False)[0]
     for ax, (name, found) in zip(axes, binnings.items(), strict=True):
         woe = found.table["woe"]
         ax.barh(range(len(woe)), woe, color=np.where(woe > 0, BLUE, ORANGE))
