@@ -79,7 +79,7 @@ def adjusted_gaps(rows: pd.DataFrame, fit: CoxFit, horizon: int = 24) -> pd.Data
         raise NoEstimate(f'No loan of the lowest band, "{bands[0]}", reaches month {horizon}.')
 
     # The delta method, a default at a time. One of the lowest band raises its month's hazard by
-    # 1/n, and every default moves the coefficients by its Schoenfeld residual times their covariance.
+    # 1/n, and each default moves the coefficients by its residual times their covariance.
     hazard, r = table["hazard"].fillna(0).to_numpy(), ratios.to_numpy()
     by_hazard = -survival * r / (1 - np.outer(hazard, r)).clip(1e-12)
     month = fit.events["month"].to_numpy()

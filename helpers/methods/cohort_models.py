@@ -1,4 +1,4 @@
-"""Bhardwaj and Sengupta's Cox models, a cohort at a time, with the terms that a tape can support."""
+"""Bhardwaj and Sengupta's Cox models, a cohort at a time, with the terms that a tape supports."""
 
 from dataclasses import dataclass, replace
 
@@ -155,7 +155,7 @@ def fit_periods(plan: Plan, product: str | None = None) -> Models:
 def true_gaps(plan: Plan, tape: Tape, size: int = 1000) -> pd.DataFrame:
     """On simulated loans, what the adjusted gaps aim at, by period and edge.
 
-    Up to ``size`` of the lowest band's loans are given each band's scores, and nothing else changes.
+    Up to ``size`` of the lowest band's loans are given each band's scores, all else unchanged.
     """
     assert tape.truth is not None
     rng, what_if = np.random.default_rng(0), []
@@ -180,7 +180,7 @@ def by_house_prices(tape: Tape) -> pd.DataFrame:
     assert tape.macro is not None
     loans = tape.loans[["originated", "start", "stop", "event", "score", "cltv"]].dropna()
     quartiles = np.unique(loans["score"].quantile([0.25, 0.5, 0.75], interpolation="higher"))
-    score = score_bands(loans["score"], quartiles)
+    score = score_bands(loans["score"], list(quartiles))
     loans = loans.join(tape.loans.filter(["state"])).assign(
         score_group=score.cat.reorder_categories(score.cat.categories[::-1]),
         cltv_group=score_bands(loans["cltv"].floordiv(1), [80, 90, 100]),

@@ -9,6 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from helpers.errors import DataError
+from helpers.methods.counts import durations
+from helpers.methods.inputs import need_columns
 from helpers.tape.conditions import Grid, conditions, month_number
 from helpers.tape.model import EVENTS, MACRO
 
@@ -31,14 +34,17 @@ def loan_months(
     ones: any of ``CHANGING``, ``current_cltv`` and ``house_price_growth``. A macro series holds
     for up to eleven months after each of its dates, so quarterly and yearly ones will do.
     """
+    need_columns(loans, ["originated", *fixed])
+    enters, leaves, ending = durations(loans)
+    if loans.empty or (ending < 0).any():
+        raise DataError("Every loan needs a start, a stop and an event. Drop those that lack one.")
     grid, located = _locate(loans, macro)
-    enters, leaves = loans["start"].to_numpy(np.int32), loans["stop"].to_numpy(np.int32)
     pieces = -((enters - leaves) // every)
     ends = pieces.cumsum()
     loan = np.repeat(np.arange(len(loans), dtype=np.int32), pieces)
     start = enters[loan] + every * (np.arange(len(loan)) - (ends - pieces)[loan]).astype(np.int32)
     event = np.zeros(len(loan), dtype=np.int8)
-    event[ends - 1] = pd.Categorical(loans["event"], dtype=EVENTS).codes
+    event[ends - 1] = ending
 
     columns = {name: np.empty(len(loan), dtype=np.float32) for name in changing}
     for first in range(0, len(loans), _LOANS_AT_A_TIME):

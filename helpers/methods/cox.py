@@ -65,7 +65,7 @@ class CoxFit:
             return np.exp(pd.DataFrame({"ratio": b, "low": b - margin, "high": b + margin}))
 
     def effects_by_age(self) -> pd.DataFrame:
-        """Scaled Schoenfeld residuals, indexed by month: each is a noisy reading of b at that age."""
+        """Scaled Schoenfeld residuals, by month: each is a noisy reading of b at that age."""
         if self.sampled:
             raise NoEstimate("The check of proportional hazards takes no sampling weights.")
         scaled = self.schoenfeld.fillna(0) @ self.covariance.fillna(0) * self.events["weight"].sum()
@@ -145,7 +145,9 @@ def fit_cox(
     if sampling is not None:
         parts = score_residuals(sets, beta, top) * (weight / np.sqrt(copies))[:, None]
         if "loan_id" in rows:
-            parts = pd.DataFrame(parts).groupby(rows["loan_id"].array[keep]).sum().to_numpy()
+            parts = (
+                pd.DataFrame(parts).groupby(pd.factorize(rows["loan_id"])[0][keep]).sum().to_numpy()
+            )
         covariance = covariance @ parts.T @ parts @ covariance
     with np.errstate(divide="ignore", over="ignore"):
         at_zero = np.exp(np.log(top.hazard) - centre @ beta).reshape(-1, months)[:, 1:]
@@ -184,7 +186,8 @@ def _columns(
     # A sum of columns needs no matrix: numbers are read where they lie, and a dummy takes a byte.
     for name in names:
         keep = keep & rows[name].notna().to_numpy()
-    columns, pick = {}, slice(None) if keep.all() else keep
+    pick = slice(None) if keep.all() else keep
+    columns: dict[str, np.ndarray] = {}
     for name in names:
         if rows[name].dtype == "category":
             codes, levels = rows[name].cat.codes.to_numpy()[pick], rows[name].cat.categories
@@ -219,14 +222,15 @@ def _climb(sets: RiskSets) -> tuple[np.ndarray, Likelihood, np.ndarray, np.ndarr
     here = efron(sets, beta)
     reach = np.array([float(column.max()) - float(column.min()) for column in sets.columns])
     free = _independent(here.information, reach**2 * weight.sum())
-    flat = 0
+    last = np.inf
     for _ in range(100):
         step = _inverse(here.information, free) @ here.gradient
         moves = abs(step) * reach  # The most that the step changes any log hazard ratio.
-        # If the likelihood has stopped rising and a coefficient still moves, it will never stop.
-        flat += step @ here.gradient < 1e-8 * weight.mean()
-        if moves.max() < 1e-7 or flat == 2:
+        # Near a top the steps shrink fast. If they don't, though the ground is flat, there is none.
+        flat = step @ here.gradient < 1e-6 * weight.mean()
+        if moves.max() < 1e-7 or (flat and moves.max() > last / 2):
             return beta, here, free, moves > 0.01
+        last = moves.max()
         step *= min(1, (10 + abs(beta) @ reach) / moves.max())
         for _ in range(20):
             with np.errstate(all="ignore"):
@@ -239,7 +243,7 @@ def _climb(sets: RiskSets) -> tuple[np.ndarray, Likelihood, np.ndarray, np.ndarr
         else:
             break
         beta, here = beta + step, there
-    return beta, here, free, free  # No top was found, so no coefficient can be trusted.
+    return beta, here, free, moves >= min(0.01, moves.max())
 
 
 def _head_start(sets: RiskSets) -> np.ndarray:

@@ -117,6 +117,8 @@ def efron(sets: RiskSets, beta: np.ndarray) -> Likelihood:
 
     remaining = at_risk[cell, 0] - fraction * failing[cell, 0]  # R - D j/d
     value = weight @ (beta @ x_failed[1:]) - share @ np.log(remaining)
+    if (remaining < 1e-9 * sets.running(abs(moves[:, 0]), -1)[cell]).any():
+        value = np.nan  # A risk set is lost in the rounding of far larger ones: b has run away.
 
     def over_ties(factor: np.ndarray) -> np.ndarray:
         """By cell, the sum over j of the factor times the mean of (1, x) in what remains."""

@@ -1,6 +1,7 @@
 """Figures of Cox models: forest plots, adjusted gaps, effects by age and house-price regimes."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -32,7 +33,7 @@ CAUSES = {"default": "Default", "prepaid": "Prepayment"}
 
 
 def forest(panels: Mapping[str, pd.DataFrame], covariates: bool = True) -> None:
-    """Hazard ratios with intervals: a line per term, a dot per period, a panel per table and cause."""
+    """Hazard ratios: a line per term, a dot per period, and a panel per cause and table."""
     ratios = pd.concat(panels, names=["panel"]).dropna(subset="ratio").reset_index()
     found = list(ratios["term"].unique())
     terms = {t: (f"Score {t[7:-1]}", 1.0) for t in found if t.startswith("band[T.")}
@@ -40,28 +41,35 @@ def forest(panels: Mapping[str, pd.DataFrame], covariates: bool = True) -> None:
     if not terms:
         raise NoEstimate("No score band has enough events for a hazard ratio.")
     ratios = ratios[ratios["term"].isin(terms)]
-    periods, groups = sorted(ratios["period"].unique()), ratios.groupby(["panel", "cause"])
+    power = ratios["term"].map(lambda term: terms[term][1])
+    with np.errstate(over="ignore"):
+        scaled = ratios[["ratio", "low", "high"]].pow(power, axis=0).clip(1e-3, 1e3)
+    ratios = ratios.assign(**scaled)
+    periods, groups = sorted(ratios["period"].unique()), ratios.groupby(["cause", "panel"])
     colours, spacing = style.period_colours(periods), 0.22 + 0.04 * len(periods)
     axes = style.subplots(
         1, len(groups), 1.4 + spacing * len(terms), sharey=True, squeeze=False
     ).ravel()
-    for ax, ((panel, cause), table) in zip(axes, groups, strict=True):
+    for ax, ((cause, panel), table) in zip(axes, groups, strict=True):
         ax.axvline(1, color=style.GREY, linewidth=0.8)
-        power = table["term"].map(lambda term: terms[term][1])
-        table = table.assign(**table[["ratio", "low", "high"]].pow(power, axis=0))
         for period, one in table.groupby("period"):
             y = one["term"].map(list(terms).index) + 0.75 * (
                 (periods.index(period) + 0.5) / len(periods) - 0.5
             )
             ax.plot(one["ratio"], y, "o", color=colours[period], ms=3.5, label=period)
-            ax.hlines(y, one["low"], one["high"].clip(upper=1e6), color=colours[period], lw=1.1)
+            ax.hlines(y, one["low"], one["high"], color=colours[period], lw=1.1)
         for line in range(0, len(terms), 2):
             ax.axhspan(line - 0.5, line + 0.5, color="#F4F4F4", zorder=0, lw=0)
-        ax.set_xlim(min(table["ratio"].min(), 1) / 1.6, max(table["ratio"].max(), 1) * 1.6)
-        style.log_axis(ax, "x")
+        spread = [1, *ratios.loc[ratios["cause"] == cause, "ratio"]]
+        low, high = min(spread) / 1.6, max(spread) * 1.6
+        base = 2 ** np.ceil(np.log2(high / low) / (10 / len(groups) + 1))
+        marks = [mark for mark in base ** np.arange(-10.0, 11) if low < mark < high]
+        ax.set(xscale="log", xlim=(low, high))
+        ax.set_xticks(marks, [f"{m:g}" if m >= 1 else f"1/{1 / m:g}" for m in marks])
+        ax.minorticks_off()
         ax.grid(False, axis="y")
         ax.tick_params(axis="x", labelsize=9)
-        ax.set_title(f"{panel}\n{CAUSES[cause]}".strip())
+        ax.set_title(f"{CAUSES[cause]}\n{panel}".strip())
     axes[0].set_yticks(range(len(terms)), [name for name, _ in terms.values()], fontsize=10)
     axes[0].set_ylim(len(terms) - 0.5, -0.5)
     axes[0].figure.supxlabel("Hazard ratio (log scale)", fontsize=11)
@@ -69,7 +77,7 @@ def forest(panels: Mapping[str, pd.DataFrame], covariates: bool = True) -> None:
 
 
 def curves(reused: pd.DataFrame, cox: Mapping[str, pd.DataFrame]) -> None:
-    """The end bands' reused survival, in a panel beside each table of curves from a Cox baseline."""
+    """The end bands' reused survival, beside each table of curves from a Cox baseline."""
     ends = reused.columns[[0, -1]]
     if any(table[ends].iloc[-1].isna().any() for table in [reused, *cox.values()]):
         raise NoEstimate(
@@ -146,8 +154,8 @@ def regimes(table: pd.DataFrame) -> None:
     _legend_above(axes[0, 0], title="House-price growth over the past year")
 
 
-def _legend_above(ax: Axes, **options: object) -> None:
-    entries = {}
+def _legend_above(ax: Axes, **options: Any) -> None:
+    entries: dict[str, Any] = {}
     for each in ax.figure.axes:
         lines, names = each.get_legend_handles_labels()
         entries |= dict(zip(names, lines, strict=True))

@@ -79,11 +79,11 @@ def ledger() -> list[Entry]:
               note="The hazard ratios behind them are not printed."),
         Entry("Figure 1", "Densities of LTV in adjacent bands, and their dominance tests"),
         Entry("Figure B.1", "Distributions of subprime and population scores"),
-        Entry("Table B.1", "Comparisons, of four, in which the later scores dominate at 1.96", 3, at_196),
+        Entry("Table B.1", "Tests, of four, in which the later scores dominate at 1.96", 3, at_196),
         Entry("Table B.1", "The same, at the critical value for nine deciles", 3, at_nine,
               note=f"The population's t of {b1.t['B', 'population', 5]:.2f} at the fifth decile is "
                    f"under {critical_value(9):.3f}, so 2006 dominates 2000 there too."),
-        Entry("Appendix B.2", "Rise in the subprime share above the fourth decile, in percentage points",
+        Entry("Appendix B.2", "Percentage points of subprime loans that crossed the fourth decile",
               11.63, -100 * b1.difference["A", "subprime", 4], 0.005, "{:.2f}"),
         Entry("Table B.2", f"Total of the shares, in the row furthest from 100: {group}, {cohort}",
               100, totals[furthest], 0.2, "{:.1f}"),
