@@ -1,0 +1,100 @@
+"""Trade one risk against another so that a logit's probability of default stays the same."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy.special import expit, logit, ndtri
+
+from helpers.errors import DataError, NoEstimate, did_you_mean
+from helpers.methods.inputs import numbers
+
+_INTERCEPTS = ["Intercept", "const"]
+
+
+def compensating_factors(
+    params: pd.Series, against: str = "cltv", cov: pd.DataFrame | None = None
+) -> pd.DataFrame:
+    """How far ``against`` must move to offset one more unit of each other variable.
+
+    ``factor`` is -β / β_against. With the coefficients' covariance, ``low`` and ``high`` are
+    Fieller's 95% interval. When the effect of ``against`` can't be told from zero, no finite
+    interval will do: they are -inf and inf, and ``bounded`` is False. Weights are the fit's job.
+
+    >>> compensating_factors(pd.Series({"Intercept": 1.0, "score": -0.01, "cltv": 0.04}))
+              factor
+    variable
+    score       0.25
+    """
+    params = _coefficients(params, against)
+    beta, pivot = params.to_numpy(), params.index.get_loc(against)
+    columns = {"factor": -beta / beta[pivot]}
+    if cov is not None:
+        # Keep each f that leaves β + f β_against within z errors of zero: af² + 2bf + c <= 0.
+        quadratic = np.outer(beta, beta) - ndtri(0.975) ** 2 * _covariance(cov, params.index)
+        a, b, c = quadratic[pivot, pivot], quadratic[pivot], np.diag(quadratic)
+        root = np.sqrt(np.maximum(b**2 - a * c, 0))
+        low, high = ((-b - root) / a, (-b + root) / a) if a > 0 else (-np.inf, np.inf)
+        columns |= {"low": low, "high": high, "bounded": a > 0}
+    factors = pd.DataFrame(columns, params.index.rename("variable"))
+    return factors[~factors.index.isin([against, *_INTERCEPTS])]
+
+
+def probability(params: pd.Series, loan: Mapping[str, Any]) -> Any:
+    """The logit's probability of default for a ``loan``, whose values may be arrays.
+
+    >>> float(probability(pd.Series({"Intercept": -4.0, "cltv": 0.05}), {"cltv": 80}))
+    0.5
+    """
+    return expit(_log_odds(params, loan))
+
+
+def break_even(
+    params: pd.Series, loan: Mapping[str, Any], target: float, against: str = "cltv"
+) -> Any:
+    """The value of ``against`` at which the ``loan`` has the ``target`` probability of default.
+
+    >>> float(break_even(pd.Series({"Intercept": -4.0, "cltv": 0.05}), {}, target=0.5))
+    80.0
+    """
+    if not 0 < target < 1:
+        raise DataError(f"The target must be a probability, such as 0.05, not {target!r}.")
+    params = _coefficients(params, against)
+    return (logit(target) - _log_odds(params, {**loan, against: 0})) / params[against]
+
+
+def _log_odds(params: pd.Series, loan: Mapping[str, Any]) -> Any:
+    values = {**dict.fromkeys(_INTERCEPTS, 1), **loan}
+    if lacking := [name for name in params.index if name not in values]:
+        raise DataError(f"The loan needs a value for {lacking}.")
+    return sum(beta * np.asarray(values[name], dtype=float) for name, beta in params.items())
+
+
+def _coefficients(params: pd.Series, against: str) -> pd.Series:
+    if not isinstance(params, pd.Series | Mapping):
+        raise DataError("params must be coefficients by name, such as a fitted model's .params.")
+    params = pd.Series(numbers(params, "params"), pd.Series(params).index)
+    if params.isna().any() or params.index.has_duplicates:
+        raise DataError("params must hold one number for each name. Drop the rest.")
+    if against not in params:
+        advice = did_you_mean(against, params.index) or ' Choose another with against="...".'
+        raise DataError(f'The model has no coefficient "{against}".{advice}')
+    if params[against] == 0:
+        raise NoEstimate(f'"{against}" has no effect, so no amount of it offsets anything.')
+    return params
+
+
+def _covariance(cov: pd.DataFrame, names: pd.Index) -> np.ndarray:
+    try:
+        ordered = cov.reindex(index=names, columns=names) if isinstance(cov, pd.DataFrame) else cov
+        matrix = np.asarray(ordered, dtype=float)
+    except (TypeError, ValueError):
+        matrix = np.empty(0)
+    if (
+        matrix.shape != (len(names),) * 2
+        or not np.isfinite(matrix).all()
+        or min(np.diag(matrix)) < 0
+    ):
+        raise DataError("cov must have a row and column for each coefficient, like .cov_params().")
+    return matrix

@@ -1,0 +1,236 @@
+"""HUD's logits of default, with as many of its variables as a tape has. No weights are applied."""
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from statsmodels.stats.proportion import proportion_confint
+
+from helpers.errors import NoEstimate
+from helpers.methods.choices import choose_horizon, round_step
+from helpers.methods.compensating import break_even, compensating_factors, probability
+from helpers.methods.exclusions import with_indicators
+from helpers.methods.formulas import fit_pruned, quote
+from helpers.methods.outcomes import bad_within
+from helpers.methods.scorecards import Scorecard, fit_scorecard
+from helpers.methods.three_scores import strongest
+from helpers.tape.conditions import month_number
+from helpers.tape.model import Tape
+
+# Not known on the day of the loan, so a lender must set them to neutral values.
+FUTURE = ("house_price_growth", "unemployment_change", "market_rate_change")
+# A change of a size that a person can picture, and its name. The order is that of priority.
+CHANGES = {
+    "dti": (5, "DTI 5 higher"),
+    "dti_missing": (1, "DTI missing (against a DTI of 0)"),
+    "dti_outlier": (1, "DTI an outlier (against a DTI of 0)"),
+    "house_price_growth": (10, "House prices grow 10% more"),
+    "full_doc": (1, "Full documentation"),
+    "not_primary": (1, "Second home or investor"),
+    "cash_out": (1, "Cash-out refinance"),
+    "interest_only": (1, "Interest only"),
+    "arm": (1, "Adjustable rate"),
+    "second_lien": (1, "Has a second lien"),
+    "broker": (1, "Made by a broker"),
+    "correspondent": (1, "Bought from another lender"),
+    "prepayment_penalty": (1, "Prepayment penalty"),
+    "term": (60, "Term 5 years longer"),
+    "spread": (0.25, "Pays 0.25 more over the market rate"),
+    "market_rate": (1, "Market rate 1 higher"),
+    "yield_slope": (1, "Yield curve 1 steeper"),
+    "unemployment_change": (1, "Unemployment rises 1 more"),
+    "market_rate_change": (1, "Market rate rises 1 more"),
+}
+_KINDS = {
+    "not_primary": ("occupancy", ["second home", "investor"]),
+    "cash_out": ("purpose", ["cash-out"]),
+    "arm": ("product", ["ARM"]),
+    "broker": ("channel", ["broker"]),
+    "correspondent": ("channel", ["correspondent"]),
+}
+_LIFETIME = 60  # The window of the macro variables for outcomes with no horizon of their own.
+
+
+@dataclass(frozen=True, eq=False)
+class RiskModel:
+    """A fitted logit, the loans that it used, and a ``typical`` loan with every median value."""
+
+    name: str
+    against: str
+    card: Scorecard
+    variables: pd.DataFrame = field(repr=False)
+    outcome: pd.Series = field(repr=False)
+    typical: dict[str, float]
+
+    def probability(self, **changes: Any) -> Any:
+        """The typical loan's probability of default, after some ``changes``."""
+        return probability(self.card.params, self._loan(changes))
+
+    def break_even(self, target: float, **changes: Any) -> Any:
+        """The value of ``against`` that gives the changed typical loan the ``target`` risk."""
+        return break_even(self.card.params, self._loan(changes), target, self.against)
+
+    def _loan(self, changes: dict[str, Any]) -> dict[str, Any]:
+        if lacking := [name for name in changes if name not in self.typical]:
+            raise NoEstimate(f"These loans give no estimate of the effect of `{lacking[0]}`.")
+        return self.typical | changes
+
+    def change(self, name: str) -> tuple[float, str]:
+        """A readable step in one variable, and its name."""
+        step = round_step(self.variables[name].std() / 3)
+        return CHANGES.get(name, (step, f"{name.capitalize()} {step:g} higher"))
+
+    def factors(self) -> pd.DataFrame:
+        """`compensating_factors` for each variable's readable ``change``."""
+        factors = compensating_factors(self.card.params, self.against, self.card.cov_params())
+        steps, names = zip(*map(self.change, factors.index), strict=True)
+        factors[["factor", "low", "high"]] *= np.array(steps)[:, None]
+        return factors.assign(change=names)
+
+    def round_values(self, name: str, count: int) -> list[float]:
+        """About ``count`` round values that span most loans."""
+        values = self.variables[name]
+        low, high = values.quantile([0.02, 0.98])
+        low, high = (low, high) if high > low else (values.min(), values.max())
+        step = round_step((high - low) / count)
+        multiples = np.arange(np.ceil(low / step), high // step + 1)
+        return [float(f"{value:.10g}") for value in multiples * step]
+
+    def actual_and_predicted(self, name: str) -> pd.DataFrame:
+        """Default rates in slices of one variable that hold 20 loans, by the slice's mean."""
+        rows = self.variables.assign(actual=self.outcome)
+        rows["predicted"] = self.card.probability(rows)
+        x = self.variables[name].astype(float)
+        x = x.where(x > 0) if name == "dti" else x
+        count = int(np.clip(self.card.defaults // 15, 4, 12))
+        low, high = x.quantile([0.01, 0.99])
+        slices = np.digitize(x, np.linspace(low, high, count + 1)[1:-1])
+        grouped = (
+            rows[["actual", "predicted"]].assign(x=x).groupby(np.where(x.isna(), np.nan, slices))
+        )
+        rates = grouped.mean().assign(loans=grouped.size()).query("loans >= 20").set_index("x")
+        if rates.empty:
+            raise NoEstimate(f"No slice of `{name}` holds 20 loans.")
+        # Wilson's interval, which stays honest in a slice with no defaults.
+        n = rates["loans"]
+        rates["low"], rates["high"] = proportion_confint(n * rates["actual"], n, method="wilson")
+        return rates
+
+
+def choose_against(tape: Tape) -> str:
+    """What to trade against: CLTV, or else LTV, or else the strongest predictor but the score.
+
+    The interest rate comes last, as it is the lender's response to risk.
+    """
+    numeric = tape.numeric_predictors()
+    for name in ("cltv", "ltv"):
+        if name in numeric and tape.loans[name].notna().mean() >= 0.7:
+            return name
+    others = strongest(tape, tape.loans["default"]).index.drop("score", errors="ignore")
+    if others.empty:
+        raise NoEstimate("No number besides the score is known for most loans.")
+    return min(others, key=lambda name: name == "rate")
+
+
+def outcome_definitions(loans: pd.DataFrame) -> dict[str, tuple[pd.Series, int]]:
+    """Each way to call a loan bad, with the months over which its economy is measured.
+
+    A prepaid loan is good. "Ever" means for as long as the loan was watched.
+    """
+    short = choose_horizon(loans) if "stop" in loans else 0
+    horizons = sorted({short, short * 3 // 2} - {0})
+    known = {months: bad_within(loans, months) for months in horizons}
+    outcomes = {f"Default by month {months}": (known[months], months) for months in horizons}
+    outcomes["Default, ever"] = loans["default"], _LIFETIME
+    for months in horizons if "foreclosed_at" in loans else []:
+        seized = (loans["foreclosed_at"] <= months).astype(float)
+        outcomes[f"Foreclosure by month {months}"] = seized.where(known[months].notna()), months
+    if "foreclosed" in loans:
+        outcomes["Foreclosure, ever"] = loans["foreclosed"], _LIFETIME
+    return outcomes
+
+
+def report_variables(tape: Tape, against: str, window: int) -> pd.DataFrame:
+    """The score, ``against``, and those of ``CHANGES`` that the tape has, as numbers.
+
+    The economy is measured over the same ``window`` of months for every loan, whatever its fate.
+    """
+    loans = tape.loans
+    found = {name: loans[name] for name in CHANGES if name in tape.predictors}
+    if "dti" in found and against != "dti":
+        found |= with_indicators(loans[["dti"]]).items()
+    for name, (column, words) in _KINDS.items():
+        if column in tape.predictors:
+            found[name] = loans[column].isin(words).astype("float32").where(loans[column].notna())
+    if tape.macro is not None and "originated" in loans:
+        then, later = (_economy(loans, tape.macro, age) for age in (0, window))
+        found |= {
+            "house_price_growth": 100 * (later["house_prices"] / then["house_prices"] - 1),
+            "spread": (loans["rate"] if "rate" in tape.predictors else np.nan)
+            - then["mortgage_rate"],
+            "market_rate": then["mortgage_rate"],
+            "yield_slope": then["long_rate"] - then["short_rate"],
+            "unemployment_change": later["unemployment"] - then["unemployment"],
+            "market_rate_change": later["mortgage_rate"] - then["mortgage_rate"],
+        }
+    usable = {name: found[name].astype("float32") for name in CHANGES if name in found
+              and found[name].dtype.kind in "biuf" and name != against}  # fmt: skip
+    return pd.DataFrame({"score": loans["score"], against: loans[against], **usable})
+
+
+def fit_model(name: str, variables: pd.DataFrame, outcome: pd.Series) -> RiskModel:
+    """Fit a logit on the first two ``variables``, and on those others that the loans can bear.
+
+    Each further one needs ten bad loans, and a value for four loans in five. A yes/no variable
+    needs five good and five bad loans on each side.
+    """
+    bad, good = (outcome == 1).to_numpy(), (outcome == 0).to_numpy()
+    if min(bad.sum(), good.sum()) < 10:
+        raise NoEstimate("A model needs ten bad loans and ten good ones.")
+    against, *others = variables.columns[1:]
+
+    def bearable(values: np.ndarray) -> bool:
+        known = ~np.isnan(values)
+        sides = [values == 0, values == 1]
+        yes_no = (sides[0] | sides[1] | ~known).all()
+        thin = yes_no and min((side & y).sum() for side in sides for y in (bad, good)) < 5
+        return known[bad | good].mean() >= 0.8 and not thin
+
+    kept = ["score", against, *(n for n in others if bearable(variables[n].to_numpy()))]
+    kept = kept[: max(bad.sum() // 10, 2)]
+    for flag in {"dti_missing", "dti_outlier"} & set(others) - set(kept) if "dti" in kept else []:
+        outcome = outcome.mask(variables[flag] == 1)  # With no indicator, a zero would be a DTI.
+    card, dropped = fit_pruned(
+        lambda formula: fit_scorecard(variables, formula, outcome=outcome), list(map(quote, kept))
+    )
+    for essential in {"score", quote(against)} & set(dropped):
+        raise NoEstimate(dropped[essential])
+    rows = variables.loc[card.design.complete(variables) & outcome.notna(), card.design.columns]
+    typical = {n: float(v[v > 0].median() if n == "dti" else v.quantile(0.5, "lower"))
+               for n, v in rows.items()}  # fmt: skip
+    return RiskModel(name, against, card, rows, outcome[rows.index], typical)
+
+
+def fit_models(tape: Tape, against: str) -> tuple[list[RiskModel], list[str]]:
+    """A model for each outcome, from early default to foreclosure, and why any has none."""
+    models, reasons = [], []
+    for name, (outcome, window) in outcome_definitions(tape.loans).items():
+        try:
+            models.append(fit_model(name, report_variables(tape, against, window), outcome))
+        except NoEstimate as reason:
+            reasons.append(f"{name}: {reason}")
+    if not models:
+        raise NoEstimate(reasons[-1])
+    return models, reasons
+
+
+def _economy(loans: pd.DataFrame, macro: pd.DataFrame, age: int) -> pd.DataFrame:
+    """The macro series at a loan age, in the loan's own state if they are regional."""
+    series = ["house_prices", "unemployment", "mortgage_rate", "short_rate", "long_rate"]
+    have, want = [month_number(macro["month"])], [month_number(loans["originated"]) + age]
+    if "state" in macro and "state" in loans:
+        have, want = [*have, macro["state"]], [*want, loans["state"]]
+    table = macro.reindex(columns=series).groupby(have, observed=True).mean()
+    wanted = pd.MultiIndex.from_arrays(want) if len(want) > 1 else want[0]
+    return table.reindex(wanted).set_axis(loans.index)
