@@ -55,6 +55,7 @@ def explorer(
         for name in names
     }
     ax = subplots()
+    ax.set(**{f"{which}scale": "log" for which in log})
     _draw(ax, first, shades)
     for each in drawn:
         ax.update_datalim(_extent(each))

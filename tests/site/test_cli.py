@@ -27,8 +27,8 @@ def test_a_refusal_is_one_line(tiny_book, tmp_path, monkeypatch, capsys, argumen
     (tmp_path / "taken").mkdir()
     (tmp_path / "taken/index.html").write_text("mine", encoding="utf-8")
     assert main(arguments.split()) == 1
-    (line,) = capsys.readouterr().err.splitlines()
-    assert said in line
+    *_, line = capsys.readouterr().err.splitlines()  # A progress bar may come first.
+    assert line.startswith("scorebook: ") and said in line
     assert (tmp_path / "taken/index.html").read_text(encoding="utf-8") == "mine"
 
 

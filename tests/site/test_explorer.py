@@ -53,3 +53,12 @@ def test_it_starts_where_there_is_something_to_see(explore):
     assert data["controls"][0]["start"] == 1
     with pytest.raises(NoEstimate, match="^It is flat"):
         explore(view, {"Slope": [0], "Width": [1, 2]})
+
+
+def test_a_ratio_scale_stays_above_zero(explore):
+    def steep(top):
+        return pd.DataFrame({"y": [0.001, top]}), ""
+
+    _, data = explore(steep, {"Top": [0.1, 0.9]}, log="y")
+    low, high = data["y"]["limits"]
+    assert data["y"]["log"] and 0 < low < 0.001 and high > 0.9 and data["y"]["ticks"]
