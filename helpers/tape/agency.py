@@ -119,7 +119,7 @@ def _outcomes(summary: pd.DataFrame, notes: list[str]) -> dict[str, pd.Series]:
         & ~(bad | paid),
         "Defaults of loans that were at some time in forbearance": bad & summary["_forborne"].eq(1),
         "Loans that end before their first payment, given one month at risk": stop < 1,
-        "Foreclosures, known only once complete, and so dated late": summary["_foreclosed"].notna(),
+        "Foreclosures, known only once complete, and so dated late": summary["_seized"].notna(),
     }
     for what, count in counts.items():
         tally(notes, what, int(count.sum()))
@@ -128,8 +128,8 @@ def _outcomes(summary: pd.DataFrame, notes: list[str]) -> dict[str, pd.Series]:
         "start": (summary["_first"] - 1).clip(lower=0),
         "stop": stop.clip(lower=1),
         "event": pd.Series(event, summary.index),
-        "foreclosed": summary["_foreclosed"].notna().astype(int),
-        "foreclosed_at": summary["_foreclosed"].clip(lower=1),
+        "foreclosed": summary["_seized"].notna().astype(int),
+        "foreclosed_at": summary["_seized"].clip(lower=1),
     }
 
 

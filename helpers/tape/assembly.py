@@ -59,8 +59,7 @@ def _recoded(
             else:
                 words = {values.spell(code): str(word) for code, word in rule.items()}
                 meaning = {v: words.get(values.spell(v), str(v)) for v in column.dropna().unique()}
-                recoded = values.each(column, meaning.get)
-                table[column.name] = recoded.astype(values.TEXT)
+                table[column.name] = values.each(column, meaning.get, values.TEXT)
                 tally(notes, f"Codes in {quoted([column.name])} put into words", listed.sum())
                 what = f"Values of {quoted([column.name])} with no word, left as they are"
                 tally(notes, what, (column.notna() & ~listed).sum())
@@ -120,8 +119,8 @@ def _ids(table: pd.DataFrame, roles: dict[str, str], notes: list[str]) -> pd.Ser
     ids = table[roles["loan_id"]]
     if ids.hasnans:
         raise DataError(
-            f"{quoted([ids.name])} is empty on {where(ids.isna())}. Give that loan an id, or delete "
-            "the row if it is no loan. Or should the loans be numbered in order? "
+            f"{quoted([ids.name])} is empty on {where(ids.isna())}. Give that loan an id, or "
+            "delete the row if it is no loan. Or should the loans be numbered in order? "
             + cure("columns", 'loan_id = ""')
         )
     return (values.whole_if_possible(ids) if is_numeric_dtype(ids) else ids).astype(values.TEXT)

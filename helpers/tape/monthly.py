@@ -43,6 +43,7 @@ class NativeFile:
     encoding: str
     separator: str
     skip: int
+    padded: bool  # With spaces. Trimming costs a tenth of the time, so it is done only then.
 
 
 def recognise(path: Path, encoding: str | None) -> NativeFile | None:
@@ -50,8 +51,10 @@ def recognise(path: Path, encoding: str | None) -> NativeFile | None:
     encoding = text.find_encoding(path, encoding, [], blocks=1)
     separator = text.find_separator(path, encoding)
     for skip, line in enumerate(islice(text.lines(path, encoding), 5)):
-        if layout := layouts.layout_of(next(csv.reader([line[:100_000]], delimiter=separator), [])):
-            return NativeFile(path, layout, encoding, separator, skip)
+        cells = next(csv.reader([line[:100_000]], delimiter=separator), [])
+        if layout := layouts.layout_of(cells):
+            padded = any(cell != cell.strip() for cell in cells[:2])
+            return NativeFile(path, layout, encoding, separator, skip, padded)
     return None
 
 
@@ -159,13 +162,13 @@ def _month(cell: str, source: str) -> str:
 
 
 def _staging(file: NativeFile, names: list[str], ltv: bool, target: Path) -> str:
-    """SQL that keeps what is needed of a file: origination records in ``made``, months in Parquet."""
+    """SQL that keeps what is needed: origination records in ``made``, and months in Parquet."""
     layout = file.layout
     fixed = [f"c{layout.fixed[name]}" if name in layout.fixed else "''" for name in names]
     if not layout.monthly:
         return f"INSERT INTO made SELECT {', '.join(f'trim({c})' for c in fixed)} FROM {scan(file)}"
     cell = {name: f"c{at}" for name, at in layout.monthly.items()}
-    loan = f"trim({cell['loan_id']})"
+    loan = f"trim({cell['loan_id']})" if file.padded else cell["loan_id"]
     if layout.fixed:
         first, joined = _month(cell["first_payment"], layout.source), ""
         extra = f""", concat({", '|', ".join(fixed)}) AS _fixed"""
@@ -188,7 +191,7 @@ def _staging(file: NativeFile, names: list[str], ltv: bool, target: Path) -> str
             try_cast({cell["code"]} AS SMALLINT) AS _code,
             {cell.get("assistance", "''")} = 'F' AS _forborne {extra}
         FROM {scan(file)} {joined} WHERE {cell["loan_id"]} IS NOT NULL
-    ) TO {_literal(target)} (FORMAT parquet)"""
+    ) TO {_literal(target)} (FORMAT parquet, DICTIONARY_SIZE_LIMIT 8192)"""
 
 
 def _summary(names: list[str], source: str, history: Path) -> str:
@@ -215,7 +218,7 @@ def _summary(names: list[str], source: str, history: Path) -> str:
                 min(if(_late >= 3 OR _code IN {layouts.CREDIT_EXITS}, stop, NULL)) AS _defaulted,
                 min(if(_code = {layouts.PAID}, stop, NULL)) AS _paid,
                 min(if(_code > 0, stop, NULL)) AS _left,
-                min(if(_late = {_OWNED} OR _code IN {layouts.FORECLOSURES}, stop, NULL)) _foreclosed,
+                min(if(_late = {_OWNED} OR _code IN {layouts.FORECLOSURES}, stop, NULL)) AS _seized,
                 count(if(_late < 0 AND _code IS NULL, 1, NULL)) AS _unknown,
                 max(if(_forborne, 1, 0)) AS _forborne
             FROM read_parquet([{parts}], hive_partitioning = false) GROUP BY loan_id)

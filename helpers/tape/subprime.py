@@ -51,7 +51,7 @@ def read(table: pd.DataFrame, name: str, mapping: Mapping, notes: list[str]) -> 
         return values.numbers(table[own[column]], mark, [], strict=True)
 
     def first(column: pd.Series) -> pd.Series:
-        return column.groupby(table[own["id"]].array, dropna=False).transform("first")
+        return column.groupby(table[own["id"]], dropna=False).transform("first")
 
     table = table.iloc[np.argsort(number("time").to_numpy(), kind="stable")]
     made = first(number("origtime"))

@@ -22,6 +22,7 @@ YES = {"1": 1, "y": 1, "yes": 1, "t": 1, "true": 1, "0": 0, "n": 0, "no": 0, "f"
 _CURRENCY = r"(?:[a-z]{0,2}\$|[€£¥₹₩₽]|usd|eur|gbp|chf|cad|aud|brl|inr|kr\.?|zł)"
 _SIGNS = rf"^(-?)\s*{_CURRENCY}\s*|\s*(?:{_CURRENCY}|%)$"
 _UNITS = r"\s*(?:months?|mos?|m|years?|yrs?|days?)$"
+_WHOLE = re.compile(r"(-?)0*(\d+)(?:[.,]0+)?")
 _NUMBER = {
     mark: rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})(?:[{mark}]\d*)?"
     rf"|[{mark}]\d+)(?:e[-+]?\d+)?"
@@ -32,22 +33,24 @@ _NUMBER = {
 def spell(value: object) -> str:
     """One spelling for each value, so that 2, 2.0 and "2" are equal, as are "Paid" and "PAID"."""
     text = " ".join(unicodedata.normalize("NFKC", str(value)).casefold().split())
-    return re.sub(r"^(-?)0*(\d+)(?:[.,]0+)?$", r"\1\2", text)
+    whole = _WHOLE.fullmatch(text)
+    return whole[1] + whole[2] if whole else text
 
 
-def each(column: pd.Series, convert: Callable[[Any], Any]) -> pd.Series:
+def each(column: pd.Series, convert: Callable[[Any], Any], dtype: str | None = None) -> pd.Series:
     """Convert each distinct value once. Missing values stay missing."""
     codes, distinct = pd.factorize(column)
-    converted = pd.Series([convert(value) for value in distinct.tolist()], dtype=object)
-    result = converted.infer_objects().reindex(codes)
+    converted = pd.Series([convert(value) for value in distinct.tolist()], dtype=dtype)
+    result = converted.reindex(codes)
     return result.set_axis(column.index).rename(column.name)
 
 
 def among(column: pd.Series, values: Sequence[object]) -> pd.Series:
     """Whether each value is one of ``values``, however either is spelt."""
     wanted = {spell(value) for value in values}
-    distinct = column.dropna().unique().tolist()
-    return column.isin([value for value in distinct if spell(value) in wanted])
+    codes, distinct = pd.factorize(column)
+    found = np.array([*(spell(value) in wanted for value in distinct.tolist()), False])
+    return pd.Series(found[codes], column.index, name=column.name)
 
 
 def tidy(column: pd.Series, notes: list[str]) -> pd.Series:
@@ -70,7 +73,7 @@ def _normalised(text: pd.Series, form: Literal["NFC", "NFKC"]) -> pd.Series:
     """One code for each accented letter, and ordinary spaces for those that don't break."""
     if pc.all(pc.string_is_ascii(pa.array(text)), min_count=0).as_py():
         return text
-    plain = each(text, lambda value: unicodedata.normalize(form, value)).astype(TEXT)
+    plain = each(text, lambda value: unicodedata.normalize(form, value), TEXT)
     return plain.str.replace("[\xa0\u202f\u2009]", " ", regex=True).str.replace("\u200b", "")
 
 
@@ -93,7 +96,10 @@ def decimal_mark(table: pd.DataFrame) -> str | None:
     """The file's decimal mark, where its numbers show it. "1,200" doesn't; "1,25" does."""
     shown = {table.attrs["decimal"]} if "decimal" in table.attrs else set()
     for name in table.select_dtypes(TEXT):
-        digits = _digits(table[name].dropna().head(2000), units=False)
+        first = table[name].head(5000).dropna()
+        if not first.str.contains(r"\d[.,]\d").any():
+            continue
+        digits = _digits(first.drop_duplicates(), units=False)
         fits = {mark: _fits(digits, mark) for mark in _NUMBER}
         dated = digits.str.fullmatch(r"\d\d\.(19|20)\d\d").all()
         if fits["."].all() != fits[","].all() and not dated:
@@ -111,16 +117,20 @@ def numbers(column: pd.Series, mark: str | None, notes: list[str], strict: bool)
     >>> numbers(pd.Series(["$1,200", "12.5%", "700-704"], dtype=TEXT), None, [], True).tolist()
     [1200.0, 12.5, 700.0]
     """
-    if is_numeric_dtype(column) or (column.dtype != TEXT and not strict):
+    if is_numeric_dtype(column):
+        return whole_if_possible(column)
+    if column.dtype != TEXT and not strict:
         return column
     name, pending = quoted([column.name]), list[str]()
     text = without_words_for_missing(column.astype(TEXT), pending)
     codes, distinct = pd.factorize(text)
     written = pd.Series(distinct, dtype=TEXT)
+    if not strict and not written.str.contains(r"\d").any():
+        return column
     digits = _digits(written, units=strict)
     fits = {each_mark: _fits(digits, each_mark) for each_mark in _NUMBER}
     marks = [each_mark for each_mark in fits if fits[each_mark].all()]
-    if not strict and (written.empty or written.str.fullmatch(r"0\d+|\d{16,}").any()):
+    if not strict and written.str.fullmatch(r"0\d+|\d{16,}").any():
         return column  # Codes, which would lose their leading zeros or their last digits.
     if not marks:
         best = max(fits.values(), key=lambda fit: fit.to_numpy()[codes[codes >= 0]].sum())
@@ -155,12 +165,14 @@ def numbers(column: pd.Series, mark: str | None, notes: list[str], strict: bool)
 
 def whole_if_possible(column: pd.Series) -> pd.Series:
     """Integers, unless there is a fraction or a gap."""
+    if column.dtype.kind == "i":
+        return column
     return column.astype("int64") if ((column % 1 == 0) & (column.abs() < 2**53)).all() else column
 
 
 def _digits(text: pd.Series, units: bool) -> pd.Series:
     """Numbers without their signs of currency, percent or time, but with their marks."""
-    if not text.str.contains("[^0-9.,]").any():
+    if not text.str.contains("[^-0-9.,]").any() and not units:
         return text
     text = _normalised(text, "NFKC").str.lower().str.replace("−", "-")
     text = text.str.replace(r'^="(.*)"$|^\'(.*)$', r"\1\2", regex=True)
