@@ -72,7 +72,7 @@ def _gaps(loans: pd.DataFrame, pick: Pick) -> Problem:
             Part("What is the gap, upper less lower, in percentage points?", 100 * step.gap, 0.01),
             Part("What is its Greenwood standard error, in the same units?", 100 * step.se, 0.002),
         ],
-        "Suppose that next year's gap is twice as wide. Has the score improved?",
+        "Suppose that a gap doubles from one year to the next. Has the score improved?",
         "Not necessarily. A bad year widens gaps even when the ratio of the hazards is unchanged, "
         "and a raw gap also reflects whatever else differs between the bands.",
     )

@@ -1,6 +1,7 @@
 """The key, against a student who has only the handout and none of our methods."""
 
 import re
+import shutil
 from itertools import combinations
 
 import numpy as np
@@ -14,6 +15,7 @@ from sklearn.metrics import roc_auc_score
 import helpers as h
 from helpers.errors import NoEstimate
 from helpers.site import assign as module
+from helpers.site import sources
 from helpers.site.assign import assign
 from helpers.site.cli import main
 from helpers.tape.truth import standard_effects
@@ -194,6 +196,24 @@ def test_copying_a_classmate_fails(home):
     key = read_key(home / "csv-key")
     for one, other in combinations(key.index.unique("student"), 2):
         assert len(wrong(key.loc[one].answer, key.loc[other])) >= 17
+
+
+def test_the_marking_script_for_teachers(home, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    shutil.copytree(home / "csv-key", "homework-key")
+    (tmp_path / "returned").mkdir()
+    key = read_key(home / "csv-key")
+    good, poor = (key.loc[[student], ["answer"]] for student in ("student-001", "student-002"))
+    good["answer"] = [
+        f" {answer.upper()}" if answer.isalpha() else f"{float(answer):.4f}"
+        for answer in good.answer
+    ]
+    poor["answer"] = ["", "no idea", float(poor.answer.iloc[2]) + 0.003, *poor.answer.iloc[3:]]
+    good.to_csv("returned/one.csv", encoding="utf-8-sig")
+    poor[:-1].to_csv("returned/two.csv", encoding="utf-8")
+    page = sources.pages()["appendix/for-teachers"].read_text(encoding="utf-8")
+    exec(re.search(r"```python\n(.+?)```", page, re.S)[1], names := {})
+    assert names["marks"].tolist() == [20, 16, 0]
 
 
 def test_the_true_parameters_differ_and_made_the_loans(tmp_path, monkeypatch):
