@@ -96,8 +96,9 @@ def three_scores(
         words += "." if terms == ROSSI else ", without the terms whose columns the tape lacks."
     else:
         ranked = strongest(tape, y)
-        priced = "rate" in ranked and len(ranked) > 2
-        ranked = ranked.drop("rate") if priced else ranked
+        ignored = [name for name in ranked.index if _not_the_borrowers(loans, name)]
+        ignored = ignored if len(ranked) - len(ignored) >= 2 else []
+        ranked = ranked.drop(ignored)
         three = _split(loans, y, ranked)
         # One predictor for every ten defaults, and from two to six in all.
         names = list(ranked.index[: int(np.clip(_thinnest(three, loans, y) // 10, 2, 6))])
@@ -112,7 +113,8 @@ def three_scores(
             f"use its strongest numeric predictors: {', '.join(f'`{n}`' for n in names)}. Score 1 "
             f"bends at `{names[0]}` = {knot:.6g}"
         ) + (f", and Score 2 does without `{names[-1]}`." if len(names) > 1 else ".")
-        words += " They ignore `rate`, which is the lender's own verdict." * priced
+        if ignored:
+            words += f" They ignore what tells the price or the year: `{'`, `'.join(ignored)}`."
     words += (
         f" Score 3 is for loans with `{three.column}` {'above' if three.high else 'below'} "
         f"{three.limit:.6g}, and Scores 1 and 2 are for the rest."
@@ -140,6 +142,14 @@ def strongest(tape: Tape, outcome: ArrayLike) -> pd.Series:
     return gini[sorted(names, key=lambda name: (name != "score", -abs(gini[name])))]
 
 
+def _not_the_borrowers(loans: pd.DataFrame, name: str) -> bool:
+    """Whether a column is the lender's own verdict, or mostly a stamp of the loan's year."""
+    if name == "rate" or "cohort" not in loans:
+        return name == "rate"
+    within = loans[name] - loans[name].groupby(loans["cohort"]).transform("mean")
+    return bool(within.var() < loans[name].var() / 2)
+
+
 def _knot(values: pd.Series) -> float:
     """The median, among values above the lowest: a spline can't bend at the end of its range."""
     return float(f"{values[values > values.min()].quantile(0.5, interpolation='lower'):.3g}")
@@ -153,7 +163,9 @@ def _thinnest(three: ThreeScores, loans: pd.DataFrame, y: np.ndarray) -> int:
 
 def _split(loans: pd.DataFrame, y: np.ndarray, gini: pd.Series) -> ThreeScores:
     """Call the riskiest 22% stretched, as in the paper, or half if that leaves too few."""
-    for column in sorted(gini.index, key=lambda name: (name != "dti", name == "score")):
+    for column in sorted(
+        gini.index, key=lambda name: (name != "dti", name != "cltv", name == "score")
+    ):
         high = bool(gini[column] < 0)
         for share, least in ((0.22, 4 * FEWEST), (0.5, FEWEST), (0.22, FEWEST)):
             limit = loans[column].quantile(1 - share if high else share, interpolation="nearest")
@@ -162,5 +174,5 @@ def _split(loans: pd.DataFrame, y: np.ndarray, gini: pd.Series) -> ThreeScores:
                 return three
     raise NoEstimate(
         f"Three scores need two groups of borrowers, each with {FEWEST} good loans and {FEWEST} "
-        f"bad ones. These loans have {np.nansum(y):,.0f} bad ones in all."
+        f"bad ones. The {np.nansum(y):,.0f} bad loans available for fitting don't divide that way."
     )

@@ -30,18 +30,18 @@ def split_samples(loans: pd.DataFrame, bad: pd.Series, seed: int = 0) -> pd.Seri
     """Put each loan whose outcome is known in one of ``SAMPLES``.
 
     The latest cohorts, holding 15% or so of those loans, are out of time, unless that takes over
-    60% of the loans or of the defaults. Of the other goods, and of the other bads, a random 30%
-    are for validation.
+    60% of the loans or of the defaults, or leaves under 50 defaults. Of the other goods, and of
+    the other bads, a random 30% are for validation.
 
-    >>> loans = pd.DataFrame({"cohort": [2001] * 20 + [2002] * 5, "bad": [0, 1] * 12 + [None]})
+    >>> loans = pd.DataFrame({"cohort": [2001] * 200 + [2002] * 50, "bad": [0, 1] * 125})
     >>> split_samples(loans, loans.bad).value_counts(sort=False).to_dict()
-    {'development': 14, 'validation': 6, 'out of time': 4}
+    {'development': 140, 'validation': 60, 'out of time': 50}
     """
     sample = np.where(bad.notna(), 0, -1)
     if "cohort" in loans and loans["cohort"][bad.notna()].nunique() > 1:
         first = loans["cohort"][bad.notna()].quantile(0.85, interpolation="higher")
         late = bad.notna() & (loans["cohort"] >= first)
-        if late.sum() <= 0.6 * bad.count() and bad[late].sum() <= 0.6 * bad.sum():
+        if late.sum() <= 0.6 * bad.count() and bad[~late].sum() >= max(50, 0.4 * bad.sum()):
             sample[late] = 2
     rng = np.random.default_rng(seed)
     for outcome in (0, 1):

@@ -155,6 +155,13 @@ def test_three_scores_read_only_predictors(tape, predictors):
     assert read | {three.column} == set(predictors)
 
 
+def test_three_scores_ignore_the_price_and_the_year(tape):
+    loans = tape.loans.assign(index_then=tape.loans.cohort % 7 + tape.loans.cltv / 100)
+    three = three_scores(h.Tape(loans, "t", predictors=["score", "rate", "index_then", "amount"]))
+    assert three.cards["Score 1"].design.columns == ["score", "amount"]
+    assert "`rate`" in three.description and "`index_then`" in three.description
+
+
 def test_three_scores_need_defaults(tape):
     with pytest.raises(NoEstimate, match="two groups of borrowers"):
         three_scores(tape, outcome=tape.loans.index < 6)
