@@ -115,4 +115,5 @@ def choose_target(table: pd.DataFrame) -> float:
         return PRETO_TARGET
     near = Decimal(repr(float(rate[share <= max(0.75, share.min())].iloc[0])))
     targets = [float(Context(digits, ROUND_CEILING).plus(near)) for digits in (1, 2, 3)]
-    return next((target for target in targets if share_accepted(target) <= 0.8), targets[-1])
+    most = max(0.8, share_accepted(targets[-1]))
+    return next(target for target in targets if share_accepted(target) <= most)

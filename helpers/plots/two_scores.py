@@ -49,5 +49,5 @@ def savings(table: pd.DataFrame, unit: str = "") -> None:
     ax.plot(table["saving"], rows, "o", color=BLUE)
     ax.set_yticks(rows, table.index)
     ax.set_ylim(len(table) - 0.5, -0.5)
-    ax.locator_params(axis="x", nbins=5)
+    ax.locator_params(axis="x", nbins=6)
     label(ax, f"Saving per applicant{unit}")
