@@ -11,10 +11,9 @@ from helpers.errors import NoEstimate
 from helpers.methods.choices import choose_horizon, round_step
 from helpers.methods.compensating import break_even, compensating_factors, probability
 from helpers.methods.exclusions import with_indicators
-from helpers.methods.formulas import fit_pruned, quote
+from helpers.methods.formulas import fit_pruned, formula_from, quote
 from helpers.methods.outcomes import bad_within
 from helpers.methods.scorecards import Scorecard, fit_scorecard
-from helpers.methods.three_scores import strongest
 from helpers.tape.conditions import month_number
 from helpers.tape.model import Tape
 
@@ -118,19 +117,36 @@ class RiskModel:
         return rates
 
 
+@dataclass(frozen=True, eq=False)
+class Models:
+    """The first and last outcomes that have a model, every one's logit, and why any has none."""
+
+    early: RiskModel
+    lifetime: RiskModel
+    cards: dict[str, Scorecard]
+    refused: dict[str, str]
+
+
 def choose_against(tape: Tape) -> str:
-    """What to trade against: CLTV, or else LTV, or else the strongest predictor but the score.
+    """What to trade against: CLTV, or LTV, or else the number that adds most to the score.
 
     The interest rate comes last, as it is the lender's response to risk.
     """
-    numeric = tape.numeric_predictors()
-    for name in ("cltv", "ltv"):
-        if name in numeric and tape.loans[name].notna().mean() >= 0.7:
-            return name
-    others = strongest(tape, tape.loans["default"]).index.drop("score", errors="ignore")
-    if others.empty:
+    loans = tape.loans
+    usable = [
+        n for n in tape.numeric_predictors() if n != "score" and loans[n].notna().mean() >= 0.7
+    ]
+    if not usable:
         raise NoEstimate("No number besides the score is known for most loans.")
-    return min(others, key=lambda name: name == "rate")
+
+    def clarity(name: str) -> float:
+        try:
+            card = fit_scorecard(loans, formula_from(["score", name]))
+        except NoEstimate:
+            return -1
+        return 0 if name == "rate" else abs(card.params[name] / card.bse[name])
+
+    return next((n for n in ("cltv", "ltv") if n in usable), None) or max(usable, key=clarity)
 
 
 def outcome_definitions(loans: pd.DataFrame) -> dict[str, tuple[pd.Series, int]]:
@@ -212,17 +228,20 @@ def fit_model(name: str, variables: pd.DataFrame, outcome: pd.Series) -> RiskMod
     return RiskModel(name, against, card, rows, outcome[rows.index], typical)
 
 
-def fit_models(tape: Tape, against: str) -> tuple[list[RiskModel], list[str]]:
-    """A model for each outcome, from early default to foreclosure, and why any has none."""
-    models, reasons = [], []
+def fit_models(tape: Tape, against: str) -> Models:
+    """A logit for each of the tape's `outcome_definitions`."""
+    ends: list[RiskModel] = []
+    cards, refused = {}, {}
     for name, (outcome, window) in outcome_definitions(tape.loans).items():
         try:
-            models.append(fit_model(name, report_variables(tape, against, window), outcome))
+            # Only the first and the latest keep their loans, as a tape can be very large.
+            ends[1:] = [fit_model(name, report_variables(tape, against, window), outcome)]
+            cards[name] = ends[-1].card
         except NoEstimate as reason:
-            reasons.append(f"{name}: {reason}")
-    if not models:
-        raise NoEstimate(reasons[-1])
-    return models, reasons
+            refused[name] = str(reason)
+    if not ends:
+        raise NoEstimate(refused["Default, ever"])
+    return Models(ends[0], ends[-1], cards, refused)
 
 
 def _economy(loans: pd.DataFrame, macro: pd.DataFrame, age: int) -> pd.DataFrame:

@@ -26,7 +26,9 @@ def tape():
 
 def test_readable_factors_recover_the_truth_against_another_variable(tape):
     assert underwriting.choose_against(tape) == ODD  # The rate is stronger, but comes last.
-    (model,), refused = underwriting.fit_models(tape, ODD)
+    models = underwriting.fit_models(tape, ODD)
+    model, refused = models.lifetime, models.refused
+    assert models.early is model and list(models.cards) == ["Default, ever"]
     factors = model.factors()
     assert not refused and factors.change.tolist() == [
         "Score 20 higher", "DTI 5 higher", "Full documentation",
@@ -47,13 +49,13 @@ def test_readable_factors_recover_the_truth_against_another_variable(tape):
 @pytest.mark.parametrize(("blanks", "left_out"), [(3, 3), (2_000, 0)])
 def test_a_missing_dti_gets_an_indicator_or_is_left_out_but_is_never_zero(tape, blanks, left_out):
     loans = tape.loans.assign(dti=tape.loans.dti.mask(tape.loans.index < blanks))
-    (model,), _ = underwriting.fit_models(tape.with_loans(loans), ODD)
+    model = underwriting.fit_models(tape.with_loans(loans), ODD).lifetime
     assert model.card.left_out == left_out and ("dti_missing" in model.typical) == (not left_out)
     assert model.typical["dti"] == pytest.approx(35, abs=0.5)
 
 
 def test_few_defaults_give_a_small_model_and_fewer_give_none(tape):
-    (model,), _ = underwriting.fit_models(tape.with_loans(tape.loans.head(150)), ODD)
+    model = underwriting.fit_models(tape.with_loans(tape.loans.head(150)), ODD).lifetime
     assert list(model.typical) == ["score", ODD]
     with pytest.raises(NoEstimate, match="ten bad"):
         underwriting.fit_models(tape.with_loans(tape.loans.head(20)), ODD)
@@ -102,3 +104,12 @@ def test_the_economy_is_the_loans_own_over_a_fixed_window():
     national = replace(tape, macro=macro.head(2).drop(columns="state"))
     growth = underwriting.report_variables(national, "cltv", 24).house_price_growth
     np.testing.assert_allclose(growth, [-20, -20, -20, np.nan])
+
+
+def test_an_outcome_with_no_bad_loans_leaves_the_others_standing(tape):
+    loans = tape.loans.head(2_000)
+    events = loans.default.map({0: "censored", 1: "default"})
+    loans = loans.assign(stop=np.where(loans.default, 12, 60), event=events, foreclosed=0)
+    models = underwriting.fit_models(tape.with_loans(loans), ODD)
+    assert (models.early.name, models.lifetime.name) == ("Default by month 24", "Default, ever")
+    assert len(models.cards) == 3 and list(models.refused) == ["Foreclosure, ever"]
