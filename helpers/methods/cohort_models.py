@@ -135,13 +135,15 @@ def fit_periods(plan: Plan, product: str | None = None) -> Models:
                         "The lowest band is empty, and the ratios are measured from it."
                     )
                 fit = fit_cox(rows, plan.formula, cause, strata=plan.strata, strict=False)
+                if fit.params.isna().all():
+                    raise NoEstimate('"{}" {}.'.format(*next(iter(fit.unestimated.items()))))
                 ratios.append(fit.hazard_ratios().assign(period=period, cause=cause))
                 if cause == "default":
                     found = adjusted_gaps(rows, fit, plan.horizon)
                     gaps.append(found.assign(period=period, edge=plan.edges))
             except NoEstimate as reason:
                 notes.append(f"{period}, {cause}: {reason}")
-    if not any(table["ratio"].notna().any() for table in ratios):
+    if not ratios:
         raise NoEstimate(
             " ".join([f"The {product or 'tape'}'s loans support no model.", *notes[:1]])
         )

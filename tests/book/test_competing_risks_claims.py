@@ -37,6 +37,14 @@ def test_penalties_raise_the_share_that_defaults_but_not_the_hazard(market):
     assert shares[1] > shares[0] + 0.02
 
 
+def test_dropping_leverage_and_documentation_weakens_the_score(market):
+    loans = market.loans.query("segment == 'subprime'")
+    alone, both = (
+        h.fit_cox(loans, f).params["score"] for f in ("score", "score + cltv + full_doc")
+    )
+    assert both < alone < 0
+
+
 def test_real_loans():
     ratios = evidence.table("competing_ratios").query("cause == 'default'")
     club, panel = (table for _, table in ratios.groupby("source"))
@@ -50,6 +58,9 @@ def test_real_loans():
     assert abs(late.ratio - early.ratio) < 0.02
     early, late = panel[panel.term.str.endswith("and up]")].itertuples()
     assert early.ratio < late.ratio < early.high
+    club, panel = (table for _, table in evidence.table("competing_gaps").groupby("source"))
+    assert club.raw.between(club.low, club.high).all()
+    assert len(panel) == 6 and ((panel.low < 0) & (panel.high > 0)).sum() == 5
     fading = evidence.table("competing_fading")
     assert len(fading) == 2 and (fading.slope * fading.coefficient < 0).all()
     assert (fading.p < 0.001).all()
