@@ -34,7 +34,7 @@ def read_agency(
         f"Read as {source}, with {widths} columns. Age is 1 in the month of the first payment. A "
         "loan ends at its first 90-day delinquency, credit exit or payoff."
     )
-    tally(notes, "Lines above the first record, passed over", sum(file.skip for file in files))
+    tally(notes, "Passed over <line> above the first record.", sum(file.skip for file in files))
     summary = summarise(files, scratch / "history", progress)
     with naming(name):
         summary = _matched(summary.set_axis(pd.Index(summary["loan_id"], name="loan")), notes)
@@ -44,7 +44,7 @@ def read_agency(
             table["originated"] = _freddie_month(table["loan_id"], table["first_payment"], notes)
         if "classic_score" in table:
             classic = table.pop("classic_score")
-            what = "Scores taken from the Classic FICO column, as the older one is blank"
+            what = "Took <score> from the Classic FICO column, as the older one is blank."
             tally(notes, what, (table["score"].isna() & classic.notna()).sum())
             table["score"] = table["score"].fillna(classic)
         table["originated"] = dates.as_dates(table["originated"])
@@ -89,13 +89,9 @@ def _matched(summary: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
             "no loan is in both the origination and the monthly file. Give the two files of one "
             "period, from one download: the style of the ids differs between releases."
         )
-    tally(notes, "Loans with no monthly records, left out", (~watched).sum())
-    tally(notes, "Loans with no origination record, left out", (~made).sum())
-    tally(
-        notes,
-        "Loans with two origination records, of which one is kept",
-        summary["_made"].gt(1).sum(),
-    )
+    tally(notes, "Left out <loan> with no monthly records.", (~watched).sum())
+    tally(notes, "Left out <loan> with no origination record.", (~made).sum())
+    tally(notes, "Kept one origination record for <loan> with more.", summary["_made"].gt(1).sum())
     summary = summary[watched & made]
     if (faulty := summary["_dated"] < summary["_rows"]).any():
         raise DataError(
@@ -109,17 +105,17 @@ def _outcomes(summary: pd.DataFrame, notes: list[str]) -> dict[str, pd.Series]:
     stop = summary[["_defaulted", "_left", "_last"]].min(axis=1)
     bad, paid = summary["_defaulted"] == stop, summary["_paid"] == stop
     months = summary["_last"] - summary["_first"] + 1
+    removed = (summary["_left"] == stop) & ~(bad | paid)
     counts = {
-        "Monthly records read": summary["_rows"],
-        "Loans with a month recorded twice, which counts once": summary["_rows"] > months,
-        "Loans that skip months, taken as at risk throughout": summary["_rows"] < months,
-        "Months whose status is not known, taken as not in default": summary["_unknown"],
-        "Loans that were 90 days late as they paid off, taken as defaults": bad & paid,
-        "Loans repurchased, removed or sold, and censored then": (summary["_left"] == stop)
-        & ~(bad | paid),
-        "Defaults of loans that were at some time in forbearance": bad & summary["_forborne"].eq(1),
-        "Loans that end before their first payment, given one month at risk": stop < 1,
-        "Foreclosures, known only once complete, and so dated late": summary["_seized"].notna(),
+        "Read <monthly record>.": summary["_rows"],
+        "Counted a repeated month once, in <loan>.": summary["_rows"] > months,
+        "Took <loan> with missing months as at risk throughout.": summary["_rows"] < months,
+        "Took <month> of unknown status as not in default.": summary["_unknown"],
+        "Took <loan> paid off while 90 days late as in default.": bad & paid,
+        "Censored <loan> on repurchase, removal or sale.": removed,
+        "Forbearance was granted, at some time, in <default>.": bad & summary["_forborne"].eq(1),
+        "Gave one month at risk to <loan> last seen before the first payment.": stop < 1,
+        "Dated <foreclosure> at completion, as the start is not given.": summary["_seized"].notna(),
     }
     for what, count in counts.items():
         tally(notes, what, int(count.sum()))

@@ -55,13 +55,13 @@ def _recoded(
             if section == "missing":
                 table[column.name] = column.mask(listed)
                 what = f"{quoted(rule)} in {quoted([column.name])}"
-                tally(notes, f'Values of {what}, which mean "not known"', listed.sum())
+                tally(notes, f'Read <value> of {what} as "not known".', listed.sum())
             else:
                 words = {values.spell(code): str(word) for code, word in rule.items()}
                 meaning = {v: words.get(values.spell(v), str(v)) for v in column.dropna().unique()}
                 table[column.name] = values.each(column, meaning.get, values.TEXT)
-                tally(notes, f"Codes in {quoted([column.name])} put into words", listed.sum())
-                what = f"Values of {quoted([column.name])} with no word, left as they are"
+                tally(notes, f"Put <code> in {quoted([column.name])} into words.", listed.sum())
+                what = f"Had no word for <code> in {quoted([column.name])}, and made no change."
                 tally(notes, what, (column.notna() & ~listed).sum())
     return table
 
@@ -87,7 +87,7 @@ def _typed(
                 raise
             if first.str.contains(r"\d").any():
                 undo = cure("columns", f'{role} = ""')
-                raise DataError(f"{error} Or is it not the tape's {role}? {undo}") from None
+                raise DataError(f"{error} Or was {role} a wrong guess? {undo}") from None
             notes.append(f"{quoted([name])} holds words, so it is not the tape's {role} after all.")
             taken.remove(name)
     if "weight" in columns and "weight" not in mapping.columns:
@@ -144,10 +144,9 @@ def _add_ages(
             rows[roles["ended"]] = dates.as_dates(ended)
         running = ended.isna() & (event == "censored")
         until = endings.last_month(pd.concat([ended, rows["originated"]]), mapping)
-        what = (
-            f"Running loans with no end date, censored in {until // 12:.0f}-{until % 12 + 1:02.0f}"
-        )
-        tally(notes, f"{what} (as_of under [file] sets that month)", running.sum())
+        month = f"{until // 12:.0f}-{until % 12 + 1:02.0f}"
+        what = f"Censored <running loan> with no end date in {month}"
+        tally(notes, f"{what} (as_of under [file] sets that month).", running.sum())
         rows["stop"] = endings.age_at(
             ended.mask(running, until), rows["originated"], roles["ended"]
         )
@@ -168,7 +167,7 @@ def _add_ages(
         rows["stop"] = rows["stop"].clip(lower=1)
         rows["start"] = (rows["stop"] - step).clip(lower=0)
     start = rows.get("start", pd.Series(0, rows.index))
-    tally(notes, "Rows with no start, taken as seen from origination", start.isna().sum())
+    tally(notes, "Took <row> with no start as seen from origination.", start.isna().sum())
     rows["start"], rows["stop"] = endings.at_risk(start.fillna(0), rows["stop"], notes)
 
 
@@ -208,7 +207,7 @@ def _without_repeats(
             f"{first_fault(table[roles['loan_id']], faulty)}, and on an earlier row that differs. "
             f"{cure('columns', *lines)} The second makes each row a loan."
         )
-    tally(notes, "Rows that are copies of an earlier one, id and all, left out", copies.sum())
+    tally(notes, "Left out <row> identical to an earlier one, id and all.", copies.sum())
     return rows[~copies]
 
 
@@ -218,10 +217,14 @@ def _finished(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
         rows = rows.assign(default=(rows["event"] == "default").astype(float))
         rows["default"] = rows["default"].mask(rows["event"].isna())
     columns = dict(rows.reset_index(drop=True).items())
-    tally(notes, "Loans whose outcome is not known", columns["default"].isna().sum())
+    tally(notes, "The outcome of <loan> is not known.", columns["default"].isna().sum())
     if "stop" in columns and columns["stop"].notna().any():
-        tally(notes, "Loans whose duration is not known", columns["stop"].isna().sum())
-        tally(notes, "Loans first seen late, at risk only from then", (columns["start"] > 0).sum())
+        tally(notes, "The duration of <loan> is not known.", columns["stop"].isna().sum())
+        tally(
+            notes,
+            "Counted <loan> as at risk only from when first seen, after origination.",
+            (columns["start"] > 0).sum(),
+        )
     else:
         columns = {n: c for n, c in columns.items() if n not in ("start", "stop", "event")}
     if "originated" in columns:
@@ -230,6 +233,6 @@ def _finished(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     for name in {"cohort", "start", "stop", "default"} & set(columns):
         columns[name] = values.whole_if_possible(columns[name])
     if empty := [name for name, column in columns.items() if column.isna().all()]:
-        notes.append(f"Empty columns, left out: {quoted(empty, 20)}.")
+        notes.append(f"Left out these empty columns: {quoted(empty, 20)}.")
     order = [*(name for name in _TAPE if name in columns), *(n for n in columns if n not in _TAPE)]
     return pd.DataFrame({name: columns[name] for name in order if name not in empty})

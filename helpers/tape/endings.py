@@ -50,16 +50,21 @@ def read_events(
         rules = mapping.status if "default" in mapping.status else _PLAIN | mapping.status
         bad = _matches(column, "default", rules, mapping, notes)
         paid = _matches(column, "prepaid", rules, mapping, notes) & ~bad
-        running = column[~bad & ~paid].value_counts()
-        if len(running) and (role != "event" or mapping.status):
-            counts = [f"{quoted([value])} ({n:,})" for value, n in running.head(12).items()]
-            more = f" and {len(running) - 12:,} more" if len(running) > 12 else ""
-            notes.append(f"Neither a default nor paid in full: {', '.join(counts)}{more}.")
+        others = column[~bad & ~paid].value_counts()
+        if role != "event" or mapping.status:
+            what = (
+                f"{quoted([column.name])} is {'one of ' * (len(others) > 1)}{quoted(others.index)}"
+            )
+            tally(
+                notes, f"Took <row> as neither in default nor paid off, where {what}.", others.sum()
+            )
     elif flags is not None:
         bad, paid = flags == 1, pd.Series(False, column.index)
         if "status" in roles:
             paid = values.among(table[roles["status"]], _PLAIN["prepaid"]) & ~bad
-            tally(notes, f"Rows that {quoted([roles['status']])} shows as paid in full", paid.sum())
+            tally(
+                notes, f"Took <row> as paid off, going by {quoted([roles['status']])}.", paid.sum()
+            )
     else:
         raise DataError(_which_is_bad(column, role))
     if "prepaid" in roles:
@@ -68,7 +73,9 @@ def read_events(
                 f"{quoted([roles['prepaid']])} is taken for prepaid, but is not 1 or 0. Correct "
                 "it. Or is it something else? " + cure("columns", 'prepaid = ""')
             )
-        tally(notes, "Rows both in default and paid, taken as defaults", (bad & flags.eq(1)).sum())
+        tally(
+            notes, "Took <row> marked both bad and paid as in default.", (bad & flags.eq(1)).sum()
+        )
         paid |= flags == 1
     codes = np.select([column.isna(), bad, paid], [-1, 1, 2], 0)
     return pd.Series(pd.Categorical.from_codes(codes, dtype=EVENTS), column.index)
@@ -106,8 +113,8 @@ def _matches(
                     f"{quoted(held, 12)}.{did_you_mean(word, held)}"
                 )
     if any(tests):
-        what = f"Rows taken as {event} because {quoted([column.name])} is {quoted(listed)}"
-        tally(notes, what, found.sum())
+        what = f"{quoted([column.name])} {' or '.join(map(str, listed))}"
+        tally(notes, f"Took <row> as {event}, where {what}.", found.sum())
     return found
 
 
@@ -161,6 +168,10 @@ def at_risk(start: pd.Series, stop: pd.Series, notes: list[str]) -> tuple[pd.Ser
     """Give every row a month at risk, so that no event is lost."""
     if (faulty := stop < start).any():
         raise DataError(f"on {where(faulty)}, the loan's stop is before its start. Correct it.")
-    tally(notes, "Rows of no length, given one month at risk", (stop == start).sum())
+    tally(
+        notes,
+        "Gave one month at risk to <row> that began and ended together.",
+        (stop == start).sum(),
+    )
     stop = stop.clip(lower=1)
     return start.mask(start >= stop, stop - 1), stop

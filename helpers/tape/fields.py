@@ -71,7 +71,7 @@ def other_column(column: pd.Series, mark: str | None, notes: list[str]) -> pd.Se
         ends = {column.min(), column.max()} & {-99999, -9999, -999, 999, 9999, 99999}
         for code in ends:
             if column[column != code].abs().max() < abs(code) / 2:
-                what = f'Values of {code:.0f} in {name}, kept though they may mean "not known"'
+                what = f'Kept <value> of {code:.0f} in {name}, though it may mean "not known".'
                 tally(notes, what, (column == code).sum())
         return column
     if column.dtype != values.TEXT:
@@ -103,7 +103,7 @@ def _words(role: str, column: pd.Series, notes: list[str]) -> pd.Series:
     words = category(column.astype(values.TEXT))
     changes = {old: plain.get(old.lower(), old) for old in words.cat.categories}
     if respelt := [old for old, new in changes.items() if old != new]:
-        tally(notes, f"Values of {role} put in the tape's spelling", words.isin(respelt).sum())
+        tally(notes, f"Put <value> of {role} in the tape's spelling.", words.isin(respelt).sum())
         return category(values.each(words, changes.get))
     return words
 
@@ -120,7 +120,7 @@ def _without_codes(role: str, number: pd.Series, notes: list[str]) -> pd.Series:
     else:
         coded &= ~number.between(*_REAL[role]) if role in _REAL else False
     what = f"{quoted(sorted(number[coded].unique().tolist()))} in {quoted([number.name])}"
-    tally(notes, f'Values of {what}, taken to mean "not known"', coded.sum())
+    tally(notes, f'Took <value> of {what} to mean "not known".', coded.sum())
     return number.mask(coded)
 
 
@@ -136,7 +136,7 @@ def _percent(
             + cure("units", f'{role} = "percent"', f'{role} = "fraction"')
         )
     if unit == "fraction" or (unit is None and not signed and small.mean() >= 0.95):
-        tally(notes, f"Fractions in {name}, multiplied by 100 to give percent", number.count())
+        tally(notes, f"Multiplied <fraction> in {name} by 100, to give percent.", number.count())
         return values.whole_if_possible((100 * number).round(10))
     return number
 
@@ -152,7 +152,7 @@ def _months(
         usual_years = number.dropna().isin([10, 15, 20, 25, 30, 40]).all() and number.eq(30).any()
         if role == "term" and usual_years and not _text_has(written, "[a-z]").any():
             factor[:] = MONTHS_IN["years"]
-    tally(notes, f"Values of {name} converted to months", (factor.ne(1) & number.notna()).sum())
+    tally(notes, f"Converted <value> of {name} to months.", (factor.ne(1) & number.notna()).sum())
     exact = (number * factor).round(6)
     if (faulty := (exact > OLDEST_LOAN) | (exact < (0 if role != "month" else -1))).any():
         raise DataError(
@@ -160,6 +160,6 @@ def _months(
             "Correct it, or list it under [missing]. Or is it in days? "
             + cure("units", f'{role} = "days"')
         )
-    tally(notes, f"Values of {name} rounded to whole months", (exact % 1 > 0).sum())
+    tally(notes, f"Rounded <value> of {name} to whole months.", (exact % 1 > 0).sum())
     # A loan is at risk for the whole of the month in which it is first seen, and in which it ends.
     return values.whole_if_possible(exact // 1 if role == "start" else -(-exact // 1))

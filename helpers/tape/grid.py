@@ -33,7 +33,7 @@ def table_in(
     if not top:
         raise DataError("it is empty. Save a header, and a row for each loan.")
     at = _header_position(top, header_row)
-    tally(notes, f"{unit.capitalize()}s above the header, passed over", at)
+    tally(notes, f"Passed over <{unit}> above the header.", at)
     header = top[at][1]
     body = _body(chain(top[at + 1 :], rows), header, unit, notes)
     places: list[int] = []
@@ -78,7 +78,7 @@ def _body(rows: Iterator[Row], header: list[str], unit: str, notes: list[str]) -
     passed: list[int] = []
     # "Average" may be a rating, and "Suma" a name: a full row is a total only if no loan follows.
     doubtful: list[Row] = []
-    labels, previous = set(), ""
+    labels, previous = set[str](), ""
     for place, cells in rows:
         first = cells[0].strip() or _filled(cells)[0]
         alone = named > 1 and (len(cells) == 1 or (named > 3 and not any(cells[1:])))
@@ -108,5 +108,5 @@ def _body(rows: Iterator[Row], header: list[str], unit: str, notes: list[str]) -
                 f"{unit} {place} has {len(cells)} cells, but the header has {named}. {cause}"
             )
     passed += (place for place, _ in doubtful)
-    what = f"Totals, remarks and repeated headers, left out ({unit} {quoted(sorted(passed), 5)})"
+    what = f"Left out <{unit}> of totals, remarks or headers, at {quoted(sorted(passed), 5)}."
     tally(notes, what, len(passed))

@@ -55,9 +55,11 @@ def read(table: pd.DataFrame, name: str, mapping: Mapping, notes: list[str]) -> 
             until = endings.last_month(pd.concat([issued, paid]), mapping)
             ended = ended.mask(running, until).clip(upper=until)
         table = table.assign(stop=endings.age_at(ended, issued, own["lastpymntd"]))
-        what = "Defaults dated four months after the last payment, or after issue if there was none"
+        what = (
+            "Dated <default> four months after the last payment, or after issue if it never paid."
+        )
         tally(notes, what, bad.sum())
-        tally(notes, "Running loans, censored in the file's last month", running.sum())
+        tally(notes, "Censored <running loan> in the file's last month.", running.sum())
         notes.append('A loan that was paid in full counts as "prepaid" even if it ran to term.')
     return assemble(table, name, mapping, notes)
 

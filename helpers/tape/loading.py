@@ -4,6 +4,7 @@ import os
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -21,7 +22,7 @@ from helpers.tape.monthly import NativeFile, Progress, recognise
 from helpers.tape.names import USUAL, key
 from helpers.tape.tables import from_frame, kind_of, read_tables
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 
 def load(*paths: Source, mapping: MappingLike = None, columns: Sequence[str] | None = None) -> Tape:

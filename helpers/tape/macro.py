@@ -47,6 +47,6 @@ def _series(name: str, path: Path, notes: list[str]) -> pd.DataFrame:
     step = int(min(wide.index.diff().min(), _LONGEST_PERIOD)) if len(wide) > 1 else 1
     every = pd.RangeIndex(int(wide.index[0]), int(wide.index[-1]) + step, name="month")
     monthly = wide.reindex(every).ffill(limit=step - 1) if step > 1 else wide.reindex(every)
-    tally(notes, f"Months of {name} from {path.name}, each the mean of its period", len(every))
+    tally(notes, f"Read <month> of {name} from {path.name}, as means of their periods.", len(every))
     long = monthly.melt(ignore_index=False, value_name=name).reset_index()
     return long if state else long.drop(columns="state")

@@ -4,7 +4,7 @@ import io
 import os
 import re
 import tomllib
-from dataclasses import dataclass, field, fields
+from dataclasses import dataclass, field, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -97,7 +97,7 @@ def _checked(sections: dict[str, Any], folder: Path) -> Mapping:
                 f'{quoted([encoding])} is not an encoding. Try "utf-8", "cp1252" or "cp1251".'
             ) from None
     macro = {name: folder / Path(at).expanduser() for name, at in sections.get("macro", {}).items()}
-    return Mapping(**sections | {"macro": macro})
+    return replace(Mapping(**sections), macro=macro)
 
 
 def _check_entry(section: str, key: str, value: object) -> None:

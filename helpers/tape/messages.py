@@ -1,6 +1,7 @@
 """The wording that notes and refusals share."""
 
 import json
+import re
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 
@@ -23,10 +24,16 @@ def quoted(values: Iterable[object], most: int = 8) -> str:
     return ", ".join(shown) + (f" and {len(values) - most:,} more" if len(values) > most else "")
 
 
-def tally(notes: list[str], what: str, count: int) -> None:
-    """Note how often something was so, if it ever was."""
+def tally(notes: list[str], sentence: str, count: int) -> None:
+    """Note how often something was so, if it ever was. The count goes before the noun in <>.
+
+    >>> tally(notes := [], "Left out <row> with no values.", 1200)
+    >>> notes
+    ['Left out 1,200 rows with no values.']
+    """
     if count:
-        notes.append(f"{what}: {count:,}.")
+        plural = "" if count == 1 else "s"
+        notes.append(re.sub(r"<([a-z ]+)>", rf"{count:,} \1{plural}", sentence, count=1))
 
 
 def where(faulty: pd.Series) -> str:

@@ -13,7 +13,7 @@ _MOVABLE = ("score", "cltv", "ltv", "dti", "rate", "amount")
 def reduce_panel(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The loans and their history. A loan ends at its first event, and a default wins a tie."""
     notes.append(f"The file has a row per loan and period: {len(rows):,} rows.")
-    tally(notes, "Rows with no age, left out", rows["stop"].isna().sum())
+    tally(notes, "Left out <row> with no age.", rows["stop"].isna().sum())
     rows = rows[rows["stop"].notna()]
     loan = pd.factorize(rows["loan_id"])[0]
     gravity = 2 * (rows["event"] == "default") + (rows["event"] == "prepaid")
@@ -25,8 +25,8 @@ def reduce_panel(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd
     ended = rows["stop"].where(rows["event"].isin(["default", "prepaid"]))
     after = rows["stop"] > ended.groupby("loan").transform("min")
     _check_event_is_monthly(ended)
-    tally(notes, "Rows whose status is not known, taken as running", rows["event"].isna().sum())
-    tally(notes, "Rows after a loan's first default or payoff, left out", after.sum())
+    tally(notes, "Took <row> of unknown status as running.", rows["event"].isna().sum())
+    tally(notes, "Left out <row> after a loan's first default or payoff.", after.sum())
     rows = _without_overlaps(rows[~after], notes)
     last = rows[~rows.index.duplicated(keep="last")]
 
@@ -37,9 +37,11 @@ def reduce_panel(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd
     later = (known.any() & ~known.first()).any()
     changing = [n for n in others if (varies[n] or later[n]) and n not in (*COLUMNS, *EXTRAS)]
     for name in (name for name in others if name not in changing):
-        tally(notes, f"Loans whose {name} changes, given its first value", varies[name])
+        tally(notes, f"Kept the first {name} for <loan> in which it changes.", varies[name])
     if changing:
-        notes.append(f"Kept in the history only, as they change: {quoted(changing, 30)}.")
+        notes.append(
+            f"These columns change, so they are in the history only: {quoted(changing, 30)}."
+        )
     loans = rows[["loan_id", *others]].drop(columns=changing).groupby("loan").first()
     loans = loans.assign(
         start=rows["start"].groupby("loan").min(),
@@ -69,11 +71,11 @@ def _without_overlaps(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Merge a row into the next one if that covers it, and trim what overlap is left."""
     following = rows[["start", "stop"]].groupby("loan").shift(-1)
     covered = (following["stop"] == rows["stop"]) | (following["start"] <= rows["start"])
-    tally(notes, "Rows that repeat a period, merged so that it counts once", covered.sum())
+    tally(notes, "Merged <row> into the next, so that each month counts once.", covered.sum())
     merged = (~covered).shift(fill_value=True).cumsum().to_numpy()
     rows = rows.assign(start=rows["start"].groupby(merged).transform("min"))[~covered]
     before = rows["stop"].groupby("loan").shift()
-    tally(notes, "Rows trimmed where they overlap the one before", (rows["start"] < before).sum())
+    tally(notes, "Trimmed <row> that overlapped the one before.", (rows["start"] < before).sum())
     gaps = rows.index[rows["start"] > before].nunique()
-    tally(notes, "Loans that skip periods, at risk throughout but for their history's gaps", gaps)
+    tally(notes, "Took <loan> with missing periods as at risk throughout.", gaps)
     return rows.assign(start=np.fmax(rows["start"], before))

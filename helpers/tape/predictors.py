@@ -42,14 +42,13 @@ def choose_predictors(
     reasons: dict[str, list[str]] = {}
     for name in loans:
         if name in excluded:
-            reasons.setdefault("set aside", []).append(name)
+            reasons.setdefault("excluded", []).append(name)
         elif name not in _NEVER and name not in ingredients:
             reason = "" if name in included else _objection(name, loans[name])
             reasons.setdefault(reason, []).append(name)
     predictors = reasons.pop("", [])
-    notes += [
-        f"Not predictors, being {why}: {quoted(names, 60)}." for why, names in reasons.items()
-    ]
+    for why, names in reasons.items():
+        notes.append(f"Models won't use these, which are {why}: {quoted(names, 60)}.")
     return predictors
 
 

@@ -9,6 +9,7 @@ from helpers.tape import dates, values
 from helpers.tape.assembly import assemble
 from helpers.tape.history import with_macro
 from helpers.tape.mapping import Mapping
+from helpers.tape.messages import tally
 from helpers.tape.model import Tape
 from helpers.tape.names import key
 
@@ -55,6 +56,8 @@ def read(table: pd.DataFrame, name: str, mapping: Mapping, notes: list[str]) -> 
 
     table = table.iloc[np.argsort(number("time").to_numpy(), kind="stable")]
     made = first(number("origtime"))
+    moved = table[own["id"]][number("origtime") != made].nunique()
+    tally(notes, "Kept the first quarter of origination for <loan> in which it changes.", moved)
     quarters = number("time") - made
     derived = {
         "originated": dates.as_dates(_QUARTER_ZERO + 3 * made),
@@ -75,7 +78,7 @@ def read(table: pd.DataFrame, name: str, mapping: Mapping, notes: list[str]) -> 
     columns = {role: own[k] for role, k in _COLUMNS.items() if k in own}
     mapping = mapping.over(
         columns=columns | {"month": "", "stop": "stop"},
-        status={"default": "== 1", "prepaid": "== 2"},
+        status={"default": "= 1", "prepaid": "= 2"},
         missing={"rate": [0]} if "rate" in columns else {},
     )
     rows = table.assign(**derived).drop(columns=spent).sort_index()

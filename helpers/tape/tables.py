@@ -74,7 +74,7 @@ def tidied(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Each column as :func:`tidy` leaves it, and no empty rows."""
     result = pd.DataFrame({name: tidy(table[name], notes) for name in table})
     empty = result.isna().all(axis=1)
-    tally(notes, "Rows with no values, left out", empty.sum())
+    tally(notes, "Left out <row> with no values.", empty.sum())
     result = result[~empty] if empty.any() else result
     result.attrs = table.attrs
     return result

@@ -62,9 +62,9 @@ def tidy(column: pd.Series, notes: list[str]) -> pd.Series:
     if is_numeric_dtype(column):
         whole = column.dtype.kind in "iub" and not column.hasnans
         column = column.astype("int64" if whole else float)
-        tally(notes, f"Infinite values of {quoted([column.name])}, read as missing",
-              np.isinf(column).sum())  # fmt: skip
-        return column.mask(np.isinf(column))
+        endless = np.isinf(column)
+        tally(notes, f"Read <infinite value> of {quoted([column.name])} as missing.", endless.sum())
+        return column.mask(endless)
     text = _normalised(column.astype(TEXT), "NFC").str.strip()
     return blank(text.mask(text.eq("").fillna(False)), _MISSING, notes)
 
@@ -83,7 +83,7 @@ def blank(text: pd.Series, pattern: str, notes: list[str]) -> pd.Series:
     if not gaps.any():
         return text
     what = f"{quoted(text[gaps].unique(), 3)} in {quoted([text.name])}"
-    tally(notes, f"Values of {what}, read as missing", gaps.sum())
+    tally(notes, f"Read <value> of {what} as missing.", gaps.sum())
     return text.mask(gaps)
 
 
@@ -142,7 +142,7 @@ def numbers(column: pd.Series, mark: str | None, notes: list[str], strict: bool)
                 f'Correct it. Or does it mean "not known"? {cure("missing", code)}'
             )
         if faulty.sum() < 0.2 * text.count():
-            tally(notes, f"Values that are not numbers, and keep {name} as text", faulty.sum())
+            tally(notes, f"Found <word> among the numbers, so left {name} as text.", faulty.sum())
         return column
     if len(marks) == 2 and (unsure := digits.str.contains("[.,]")).any():
         dollars = written.str.contains("^-?[$£]").any()
@@ -158,7 +158,7 @@ def numbers(column: pd.Series, mark: str | None, notes: list[str], strict: bool)
     values = np.append(plain.to_numpy(dtype=object).astype(float), np.nan)[codes]
     respelt = np.append((plain != written.str.lower()).to_numpy(dtype=bool), False)[codes]
     ranges = ", a range by its lower end" if written.str.contains(r"\d ?[-–] ?\d").any() else ""
-    tally(pending, f"Values of {name} read from text with signs or marks{ranges}", respelt.sum())
+    tally(pending, f"Read <number> in {name} from text with signs or marks{ranges}.", respelt.sum())
     notes += pending
     return whole_if_possible(pd.Series(values, column.index, name=column.name))
 

@@ -128,9 +128,9 @@ def test_the_two_layouts_of_31_columns_are_told_apart(tmp_path):
 
 def test_notes_count_what_was_decided(tmp_path):
     notes = h.load(*freddie(tmp_path)).notes
-    assert "Loans with no monthly records, left out: 1." in notes
-    assert "Loans that were 90 days late as they paid off, taken as defaults: 1." in notes
-    forborne = "Defaults of loans that were at some time in forbearance: 1."
+    assert "Left out 1 loan with no monthly records." in notes
+    assert "Took 1 loan paid off while 90 days late as in default." in notes
+    forborne = "Forbearance was granted, at some time, in 1 default."
     assert forborne in h.load(*fannie(tmp_path)).notes
 
 

@@ -52,7 +52,7 @@ def test_a_word_among_numbers_is_refused_or_left_as_text_but_never_lost():
         load(score=["700", "about 640"])
     tape = load(income=[*map(str, range(9)), "lots"], zip=["02134"] * 10)
     assert tape.loans["income"].tolist()[-2:] == ["8", "lots"]
-    assert noted(tape, '"income" as text').endswith(": 1.")
+    assert "Found 1 word" in noted(tape, '"income" as text')
     assert tape.loans["zip"][0] == "02134"
 
 
@@ -65,7 +65,8 @@ def test_a_column_of_two_units_is_refused():
     "written",
     ["Dec-15", "15-Dec", "122015", "201512", 201512, 20151231, "12/2015", "2015/12", "Dec 2015",
      "25/12/2015", "12/25/15", "2015-12-03 10:00:00", "03DEC2015", "3 de diciembre de 2015",
-     "December 3rd, 2015", "2015年12月3日", "2015m12", 42341, "42341.5", pd.Timestamp("2015-12-31")],
+     "December 3rd, 2015", "2015年12月3日", "2015m12", 42341, "42341.5",
+     pd.Timestamp("2015-12-31")],
 )  # fmt: skip
 def test_spellings_of_a_date(written):
     loans = load(originated=[written, None]).loans
@@ -97,7 +98,7 @@ def test_dates_give_ages_and_running_loans_are_censored_at_the_last_date():
         status=["Charged Off", "PAID", "Current", "Default"],
     )
     assert lives(tape.loans[:3]) == [(0, 6, "default"), (0, 10, "prepaid"), (0, 11, "censored")]
-    assert noted(tape, "censored in 2016-01").endswith(": 1.")
+    assert noted(tape, "Censored 1 running loan with no end date in 2016-01")
     assert np.isnan(tape.loans["stop"][3]) and tape.loans["default"][3] == 1
 
 
@@ -115,7 +116,7 @@ def test_codes_for_not_known():
     tape = load(score=[700, 740, 9999], cltv=[80, 99, 999])
     assert tape.loans["score"].mean() == 720 and tape.loans["cltv"].tolist()[:2] == [80, 99]
     assert tape.loans[["score", "cltv"]].isna().sum().tolist() == [1, 1]
-    assert noted(tape, "9999").endswith(": 1.")
+    assert noted(tape, "1 value of 9999")
 
 
 @pytest.mark.parametrize(
@@ -151,7 +152,7 @@ def test_status_lists_and_comparisons():
     tape = load(columns | {"status": {"default": [">= 3", "RA"]}, "missing": {"late": ["XX"]}},
                 late=["00", "03", "10", "RA", "XX"])  # fmt: skip
     assert tape.loans["default"].tolist()[:4] == [0, 1, 1, 1]
-    assert noted(tape, "outcome is not known").endswith(": 1.")
+    assert noted(tape, "The outcome of 1 loan is not known")
     assert "late" not in tape.predictors
     with pytest.raises(h.DataError, match='"XX" on row 2'):
         load(columns | {"status": {"default": ">= 3"}}, late=["03", "XX"])
@@ -224,7 +225,7 @@ def test_a_tape_is_read_as_it_stands_and_the_frame_is_not_touched(tmp_path):
 def test_a_row_of_no_length_keeps_its_default_and_the_month_counts_once(first):
     tape = load(loan_id=["a", "a"], start=[first[0], 5], stop=[5, 5], event=["censored", "default"])
     assert lives(tape.loans) == lives(tape.history()) == [(*first, "default")]
-    assert noted(tape, "no length") and noted(tape, "counts once")
+    assert noted(tape, "one month at risk") and noted(tape, "counts once")
 
 
 PANEL = pd.DataFrame(
