@@ -44,6 +44,8 @@ sphinx:
     language: en
     numfig_format: {figure: Figure %s}
     bibtex_reference_style: author_year_round
+    autodoc_typehints: none
+    napoleon_use_ivar: true
     togglebutton_hint: Show
     togglebutton_hint_hide: Hide
     myst_heading_anchors: 3

@@ -1,5 +1,6 @@
 """A Sphinx extension: citations in round brackets, and buttons for the downloads."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -49,9 +50,10 @@ def _add_downloads(app: Sphinx, page: str, template: str, context: dict, doctree
 
 
 def _mend_roles(app: Sphinx, page: str, template: str, context: dict, doctree: Any) -> None:
-    """Docutils gives the bibliography's entries a role that screen readers no longer know."""
+    """Screen readers stumble on docutils' role for a cited work, and on an empty column heading."""
     if "body" in context:
-        context["body"] = context["body"].replace(' role="doc-biblioentry">', ' role="listitem">')
+        body = context["body"].replace(' role="doc-biblioentry">', ' role="listitem">')
+        context["body"] = re.sub(r'<th class="head[^"]*">(<p></p>)?</th>', "<td></td>", body)
 
 
 def setup(app: Sphinx) -> dict:
