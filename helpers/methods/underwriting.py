@@ -34,7 +34,7 @@ CHANGES = {
     "broker": (1, "Made by a broker"),
     "correspondent": (1, "Bought from another lender"),
     "prepayment_penalty": (1, "Prepayment penalty"),
-    "term": (60, "Term 5 years longer"),
+    "term": (12, "Term a year longer"),
     "spread": (0.25, "Pays 0.25 more over the market rate"),
     "market_rate": (1, "Market rate 1 higher"),
     "yield_slope": (1, "Yield curve 1 steeper"),
@@ -87,6 +87,11 @@ class RiskModel:
         factors[["factor", "low", "high"]] *= np.array(steps)[:, None]
         return factors.assign(change=names)
 
+    def known(self, name: str) -> pd.Series:
+        """One variable, with NaN for the zeros that stand in for a missing or outlying DTI."""
+        values = self.variables[name].astype(float)
+        return values.where(values > 0) if name == "dti" != self.against else values
+
     def round_values(self, name: str, count: int) -> list[float]:
         """About ``count`` round values that span most loans."""
         values = self.variables[name]
@@ -100,8 +105,7 @@ class RiskModel:
         """Default rates in slices of one variable that hold 20 loans, by the slice's mean."""
         rows = self.variables.assign(actual=self.outcome)
         rows["predicted"] = self.card.probability(rows)
-        x = self.variables[name].astype(float)
-        x = x.where(x > 0) if name == "dti" else x
+        x = self.known(name)
         count = int(np.clip(self.card.defaults // 15, 4, 12))
         low, high = x.quantile([0.01, 0.99])
         slices = np.digitize(x, np.linspace(low, high, count + 1)[1:-1])

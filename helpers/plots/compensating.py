@@ -87,7 +87,7 @@ def kinds_of_loan(model: RiskModel) -> None:
     axes = subplots(rows, min(len(names), 3), 0.8 + 2 * rows, sharey=True, squeeze=False).ravel()
     for ax, name in zip(axes, names, strict=False):
         yes_no = model.variables[name].between(0, 1).all() and model.variables[name].nunique() == 2
-        ends = model.variables[name].quantile([0.9, 0.1], "lower")
+        ends = model.known(name).quantile([0.9, 0.1], "lower")
         values = {"yes": 1, "no": 0} if yes_no else {f"{float(f'{v:.3g}'):,g}": v for v in ends}
         for word, value in values.items():
             line(ax, x, model.probability(**{model.against: x, name: value}), label=word)
