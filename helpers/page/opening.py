@@ -39,7 +39,7 @@ def introduce(
     A tape that lacks one of ``needs`` (see ``Tape.lacks``) gives way to the simulated market,
     under a notice. A tape with a ``segment`` column is narrowed to the segment named, if it has
     it. A table of counts is spelt out to a row per loan. ``sampling_weights`` says whether the
-    chapter honours them; the reader is told when it doesn't.
+    chapter honours them; if not, they are taken off, and the reader is told.
     """
     explain_missing_estimates()
     tape = _usable(tape, needs, segment, "chapter")
@@ -56,6 +56,7 @@ def introduce(
             "The tape has sampling weights, which this chapter does not apply. Its rates describe "
             "the sampled rows, not the population that they stand for."
         )
+        return tape.with_loans(loans.drop(columns="sampling_weight"))
     return tape
 
 

@@ -80,3 +80,11 @@ def test_a_tape_that_lacks_a_column_gives_way_under_a_notice(capsys):
     said = capsys.readouterr().out
     assert "mine.csv has no `score` column" in said and "simulated prime loans" in said
     assert set(used.loans.segment) == {"prime"}
+
+
+def test_sampling_weights_reach_only_the_chapters_that_honour_them(capsys):
+    tape = h.Tape(pd.DataFrame({"default": [0, 1], "sampling_weight": [4.75, 1]}), "sample.csv")
+    assert "sampling_weight" in page.introduce(tape, sampling_weights=True).loans
+    assert "does not apply" not in capsys.readouterr().out
+    assert "sampling_weight" not in page.introduce(tape).loans
+    assert "does not apply" in capsys.readouterr().out
