@@ -14,7 +14,7 @@ from helpers.tape.history import History
 from helpers.tape.mapping import Mapping
 from helpers.tape.messages import naming, tally
 from helpers.tape.model import EVENTS, Tape
-from helpers.tape.monthly import NativeFile, Progress, summarise
+from helpers.tape.monthly import Columns, NativeFile, Progress, summarise
 
 
 def read_agency(
@@ -37,24 +37,23 @@ def read_agency(
     tally(notes, "Passed over <line> above the first record.", sum(file.skip for file in files))
     summary = summarise(files, scratch / "history", progress)
     with naming(name):
-        summary = _matched(summary.set_axis(pd.Index(summary["loan_id"], name="loan")), notes)
-        table = summary[[column for column in summary if not column.startswith("_")]]
-        table = table.assign(**_outcomes(summary, notes))
+        _keep_matched(summary, notes)
+        table = {column: summary.pop(column) for column in [*summary] if column[0] != "_"}
+        table |= _outcomes(summary, notes)
         if source == layouts.FREDDIE:
             table["originated"] = _freddie_month(table["loan_id"], table["first_payment"], notes)
-        if "classic_score" in table:
-            classic = table.pop("classic_score")
+        if (classic := table.pop("classic_score", None)) is not None:
             what = "Took <score> from the Classic FICO column, as the older one is blank."
             tally(notes, what, (table["score"].isna() & classic.notna()).sum())
             table["score"] = table["score"].fillna(classic)
         table["originated"] = dates.as_dates(table["originated"])
-        table = table.drop(columns="first_payment", errors="ignore")
+        table.pop("first_payment", None)
         mapping = mapping.over(
             missing={column: codes for column, codes in layouts.MISSING.items() if column in table},
             words=layouts.WORDS,
             units=dict.fromkeys(("cltv", "ltv", "dti", "rate"), "percent") | {"term": "months"},
         )
-        tape = assemble(table, name, mapping, notes)
+        tape = assemble(pd.DataFrame(table, copy=False), name, mapping, notes)
     return replace(tape, periods=History(scratch / "history"))
 
 
@@ -81,28 +80,30 @@ def _check_set(files: Sequence[NativeFile], mapping: Mapping) -> None:
         )
 
 
-def _matched(summary: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """The loans that have both an origination record and monthly ones."""
-    watched, made = summary["_rows"].notna(), summary["_made"] > 0
+def _keep_matched(summary: Columns, notes: list[str]) -> None:
+    """Keep, once each, the loans that have both an origination record and monthly ones."""
+    ids, watched, made = summary["loan_id"], summary["_rows"].notna(), summary["_made"]
     if not (watched & made).any():
         raise DataError(
             "no loan is in both the origination and the monthly file. Give the two files of one "
             "period, from one download: the style of the ids differs between releases."
         )
-    tally(notes, "Left out <loan> with no monthly records.", (~watched).sum())
-    tally(notes, "Left out <loan> with no origination record.", (~made).sum())
-    tally(notes, "Kept one origination record for <loan> with more.", summary["_made"].gt(1).sum())
-    summary = summary[watched & made]
-    if (faulty := summary["_dated"] < summary["_rows"]).any():
+    if (faulty := watched & made & summary["_undated"].eq(1)).any():
         raise DataError(
-            f"loan {faulty.idxmax()} has a reporting month or a first payment month that is not a "
-            "date. Download the file again, and don't save it from a spreadsheet."
+            f"loan {ids[faulty.idxmax()]} has a reporting month or a first payment month that is "
+            "not a date. Download the file again, and don't save it from a spreadsheet."
         )
-    return summary
+    again = ids.eq(ids.shift()).to_numpy(dtype=bool, na_value=False)
+    tally(notes, "Left out <repeated origination record>.", again.sum())
+    tally(notes, "Left out <loan> with no monthly records.", (~watched & ~again).sum())
+    tally(notes, "Left out <loan> with no origination record.", (~made).sum())
+    if not (kept := watched & made & ~again).all():
+        for name in summary:
+            summary[name] = summary[name][kept].reset_index(drop=True)
 
 
-def _outcomes(summary: pd.DataFrame, notes: list[str]) -> dict[str, pd.Series]:
-    stop = summary[["_defaulted", "_left", "_last"]].min(axis=1)
+def _outcomes(summary: Columns, notes: list[str]) -> Columns:
+    stop = np.fmin(np.fmin(summary["_defaulted"], summary["_left"]), summary["_last"])
     bad, paid = summary["_defaulted"] == stop, summary["_paid"] == stop
     months = summary["_last"] - summary["_first"] + 1
     removed = (summary["_left"] == stop) & ~(bad | paid)
@@ -121,9 +122,9 @@ def _outcomes(summary: pd.DataFrame, notes: list[str]) -> dict[str, pd.Series]:
         tally(notes, what, int(count.sum()))
     event = pd.Categorical.from_codes(np.select([bad, paid], [1, 2], 0), dtype=EVENTS)
     return {
-        "start": (summary["_first"] - 1).clip(lower=0),
+        "start": (summary["_first"] - 1).clip(lower=0).astype(int),
         "stop": stop.clip(lower=1),
-        "event": pd.Series(event, summary.index),
+        "event": pd.Series(event),
         "foreclosed": summary["_seized"].notna().astype(int),
         "foreclosed_at": summary["_seized"].clip(lower=1),
     }
@@ -139,5 +140,5 @@ def _freddie_month(ids: pd.Series, first_payment: pd.Series, notes: list[str]) -
             return np.nan
         return 12 * (1990 + (int(year[-2:]) - 90) % 100) + 3 * (int(number[0]) - 1)
 
-    begins = values.each(ids.str[:6], quarter)
+    begins = values.each(ids.str.slice(0, 6), quarter)
     return (first_payment - 2).clip(begins, begins + 2)

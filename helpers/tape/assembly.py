@@ -53,7 +53,7 @@ def _recoded(
             column = table[roles.get(found, found)]
             listed = values.among(column, list(rule))
             if section == "missing":
-                table[column.name] = column.mask(listed)
+                table[column.name] = column.mask(listed) if listed.any() else column
                 what = f"{quoted(rule)} in {quoted([column.name])}"
                 tally(notes, f'Read <value> of {what} as "not known".', listed.sum())
             else:
@@ -104,7 +104,8 @@ def _typed(
         if label != name:
             notes.append(f"The file's own {quoted([name])} is kept as {quoted([label])}.")
         columns[label] = fields.other_column(table[name], mark, notes)
-    return pd.DataFrame(columns, index=table.index)
+    # pandas warns when a column is added to a hundred separate ones, so a wide table is copied.
+    return pd.DataFrame(columns, index=table.index, copy=len(columns) > 80)
 
 
 def _ids(table: pd.DataFrame, roles: dict[str, str], notes: list[str]) -> pd.Series:
@@ -213,10 +214,9 @@ def _without_repeats(
 
 def _finished(rows: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
     """Derive the remaining columns, and put all in the tape's order."""
-    if "default" not in rows:
-        rows = rows.assign(default=(rows["event"] == "default").astype(float))
-        rows["default"] = rows["default"].mask(rows["event"].isna())
-    columns = dict(rows.reset_index(drop=True).items())
+    columns = {name: rows[name].set_axis(range(len(rows)), copy=False) for name in rows}
+    event = columns["event"]
+    columns.setdefault("default", (event == "default").astype(float).mask(event.isna()))
     tally(notes, "The outcome of <loan> is not known.", columns["default"].isna().sum())
     if "stop" in columns and columns["stop"].notna().any():
         tally(notes, "The duration of <loan> is not known.", columns["stop"].isna().sum())

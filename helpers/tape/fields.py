@@ -1,5 +1,6 @@
 """Put each column into the tape's type, unit and words."""
 
+import numpy as np
 import pandas as pd
 from pandas.api.types import is_numeric_dtype
 
@@ -121,7 +122,7 @@ def _without_codes(role: str, number: pd.Series, notes: list[str]) -> pd.Series:
         coded &= ~number.between(*_REAL[role]) if role in _REAL else False
     what = f"{quoted(sorted(number[coded].unique().tolist()))} in {quoted([number.name])}"
     tally(notes, f'Took <value> of {what} to mean "not known".', coded.sum())
-    return number.mask(coded)
+    return number.mask(coded) if coded.any() else number
 
 
 def _percent(
@@ -160,6 +161,6 @@ def _months(
             "Correct it, or list it under [missing]. Or is it in days? "
             + cure("units", f'{role} = "days"')
         )
-    tally(notes, f"Rounded <value> of {name} to whole months.", (exact % 1 > 0).sum())
+    tally(notes, f"Rounded <value> of {name} to whole months.", (exact > np.floor(exact)).sum())
     # A loan is at risk for the whole of the month in which it is first seen, and in which it ends.
-    return values.whole_if_possible(exact // 1 if role == "start" else -(-exact // 1))
+    return values.whole_if_possible(np.floor(exact) if role == "start" else np.ceil(exact))

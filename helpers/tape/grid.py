@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from helpers.errors import DataError
 from helpers.tape.messages import cure, quoted, tally
+from helpers.tape.names import ALL_NAMES, key
 
 MOST_COLUMNS = 5_000
 Row = tuple[int, list[str]]
@@ -60,9 +61,12 @@ def _filled(cells: Sequence[str]) -> list[str]:
 
 
 def _header_position(top: list[Row], header_row: int | None) -> int:
-    """The first row that is about as full as the fullest, and as wide as most."""
+    """The first row with two usual names or, failing that, about as full as the fullest."""
     if header_row is not None:
         return next((i for i, row in enumerate(top) if row[0] >= header_row), len(top) - 1)
+    for position, (_, cells) in enumerate(top):
+        if len(ALL_NAMES.intersection(map(key, cells))) > 1 and not any(map(str.isdigit, cells)):
+            return position
     width = Counter(len(cells) for _, cells in reversed(top)).most_common(1)[0][0]
     fullest = max(len(_filled(cells)) for _, cells in top if len(cells) == width)
     for position, (_, cells) in enumerate(top):

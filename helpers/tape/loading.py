@@ -19,7 +19,7 @@ from helpers.tape.mapping import Mapping, MappingLike, read_mapping
 from helpers.tape.messages import naming
 from helpers.tape.model import Tape
 from helpers.tape.monthly import NativeFile, Progress, recognise
-from helpers.tape.names import USUAL, key
+from helpers.tape.names import ALL_NAMES, USUAL, key
 from helpers.tape.tables import from_frame, kind_of, read_tables
 
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
@@ -144,7 +144,7 @@ def _needed(own: list[str], mapping: Mapping, columns: Sequence[str] | None) -> 
         return own
     named = [*columns, *mapping.columns.values(), *mapping.missing, *mapping.words]
     named += [*mapping.model.get("exclude", []), *mapping.model.get("include", [])]
-    keys = {*map(key, named), *(name for usual in USUAL.values() for name in usual)}
+    keys = {*map(key, named), *ALL_NAMES}
     return [name for name in own if key(name) in keys] or own
 
 

@@ -23,11 +23,12 @@ from helpers.tape.history import to_frame
 from helpers.tape.layouts import Layout
 from helpers.tape.messages import naming
 
-MEMORY = "1GB"  # Past this, DuckDB works on disk.
+MEMORY = "768MB"  # Past this, DuckDB works on disk.
 MOST_THREADS = 4  # Each has its own buffers, which must fit in that memory.
 _SCANNING = 0.8  # The share of the time that goes on it
 _OWNED = 9999  # Months late, for a house that the lender owns
 Progress = Callable[[float], None]
+Columns = dict[str, pd.Series]  # Unlike a DataFrame, these can be sorted through without copies.
 
 
 class _UnreadableError(DataError):
@@ -58,11 +59,12 @@ def recognise(path: Path, encoding: str | None) -> NativeFile | None:
     return None
 
 
-def summarise(files: Sequence[NativeFile], history: Path, progress: Progress) -> pd.DataFrame:
-    """A row per loan: its fixed fields, and the ages at which things first happened to it."""
+def summarise(files: Sequence[NativeFile], history: Path, progress: Progress) -> Columns:
+    """For each loan, in order of id: its fixed fields, and the ages at which things happened."""
     history.mkdir()
     fields = {name: None for file in files for name in (*file.layout.fixed, *file.layout.monthly)}
     fixed = [name for name in fields if any(name in file.layout.fixed for file in files)]
+    source = files[0].layout.source
     total, done = sum(file.path.stat().st_size for file in files), 0.0
     with duckdb.connect() as db:
         db.execute(f"""
@@ -70,7 +72,8 @@ def summarise(files: Sequence[NativeFile], history: Path, progress: Progress) ->
             SET temp_directory = {_literal(history.with_name("spill"))};
             SET threads = least(current_setting('threads'), {MOST_THREADS});
             SET enable_progress_bar_print = false; SET enable_progress_bar = true;
-            CREATE TABLE made ({", ".join(f"{name} VARCHAR" for name in fixed)})""")
+            CREATE TABLE made AS SELECT {_typed(dict.fromkeys(fixed, "''"), "''", source)} LIMIT 0
+        """)
         for part, file in enumerate(sorted(files, key=lambda file: bool(file.layout.monthly))):
             share = _SCANNING * file.path.stat().st_size / total
             target = history / f"part-{part}.parquet"
@@ -82,8 +85,8 @@ def summarise(files: Sequence[NativeFile], history: Path, progress: Progress) ->
                     _run(db, stage(_rewritten(file, history.parent)), progress, done, share)
             done += share
         with naming(files[0].path.name):
-            sql = _summary(fixed, files[0].layout.source, history)
-            return to_frame(_run(db, sql, progress, done, 0.95 - done))
+            summary = _run(db, _summary(fixed, source, history), progress, done, 0.95 - done)
+    return {name: to_frame(summary.select([name]))[name] for name in summary.column_names}
 
 
 def scan(file: NativeFile) -> str:
@@ -161,21 +164,38 @@ def _month(cell: str, source: str) -> str:
     return f"(CASE WHEN {real} THEN 12 * ({year}) + {month} - 1 END)"
 
 
+def _typed(cells: dict[str, str], loan: str, source: str) -> str:
+    """SQL for the fixed fields, given SQL for each one's text."""
+    fields = []
+    for name, cell in cells.items():
+        if name in ("originated", "first_payment"):
+            field = _month(cell, source)
+        elif name in layouts.NUMBERS:
+            number = f"try_cast({cell} AS DOUBLE)"
+            field = f"""CASE WHEN isfinite({number}) THEN {number} WHEN trim({cell}) <> '' THEN
+                error(concat('the {name} of loan ', {loan}, ' is "', {cell}, '", not a number'))
+                END"""
+        else:
+            field = f"nullif(if(contains({cell}, ' '), trim({cell}), {cell}), '')"
+        fields.append(f"{field} AS {name}")
+    return ", ".join(fields)
+
+
 def _staging(file: NativeFile, names: list[str], ltv: bool, target: Path) -> str:
     """SQL that keeps what is needed: origination records in ``made``, and months in Parquet."""
     layout = file.layout
-    fixed = [f"c{layout.fixed[name]}" if name in layout.fixed else "''" for name in names]
+    fixed = {name: f"c{layout.fixed[name]}" if name in layout.fixed else "''" for name in names}
     if not layout.monthly:
-        return f"INSERT INTO made SELECT {', '.join(f'trim({c})' for c in fixed)} FROM {scan(file)}"
+        fields = _typed(fixed, fixed["loan_id"], layout.source)
+        return f"INSERT INTO made SELECT {fields} FROM {scan(file)} WHERE {fixed['loan_id']} <> ''"
     cell = {name: f"c{at}" for name, at in layout.monthly.items()}
     loan = f"trim({cell['loan_id']})" if file.padded else cell["loan_id"]
     if layout.fixed:
         first, joined = _month(cell["first_payment"], layout.source), ""
-        extra = f""", concat({", '|', ".join(fixed)}) AS _fixed"""
+        extra = f""", concat({", '|', ".join(fixed.values())}) AS _fixed"""
     else:
         first, extra = "first", ""
-        joined = f"""LEFT JOIN (
-            SELECT loan_id AS id, min({_month("first_payment", layout.source)}) AS first
+        joined = f"""LEFT JOIN (SELECT loan_id AS id, min(first_payment) AS first
             FROM made GROUP BY loan_id) ON id = {loan}"""
     if ltv:
         extra += f", nullif(try_cast({cell.get('current_ltv', 'NULL')} AS DOUBLE), 999) current_ltv"
@@ -197,31 +217,22 @@ def _staging(file: NativeFile, names: list[str], ltv: bool, target: Path) -> str
 def _summary(names: list[str], source: str, history: Path) -> str:
     """SQL for the loans. Its own columns begin with an underscore."""
     together = source == layouts.FANNIE  # Each monthly row repeats the fixed fields.
-    fields = []
-    for at, name in enumerate(names, 1):
-        cell = f"nullif({f'trim(fixed[{at}])' if together else name}, '')"
-        if name in ("originated", "first_payment"):
-            cell = _month(cell, source)
-        elif name in layouts.NUMBERS:
-            cell = f"""CASE WHEN isfinite(try_cast({cell} AS DOUBLE)) THEN {cell}::DOUBLE
-                WHEN {cell} IS NOT NULL THEN error('the {name} of loan ' || loan_id || ' is "'
-                || {cell} || '", which is not a number') END"""
-        fields += [f"{cell} AS {name}"] if name != "loan_id" else []
+    fields = "made.* EXCLUDE (loan_id), made.loan_id IS NOT NULL AS _made"
+    if together:
+        cells = {name: f"fixed[{at}]" for at, name in enumerate(names, 1)}
+        fields = f"{_typed(cells, 'loan_id', source)}, true AS _made"
     parts = ", ".join(_pattern(part) for part in sorted(history.iterdir()))
-    once = ", ".join(f"first({name}) AS {name}" for name in names if name != "loan_id")
-    made = f"SELECT loan_id, {once}, count(*) AS _made FROM made WHERE loan_id <> '' GROUP BY ALL"
     return f"""
         WITH lives AS (
-            SELECT loan_id, count(*) AS _rows, count(stop) AS _dated,
+            SELECT loan_id, count(*)::INTEGER AS _rows, sign(count(*) - count(stop)) AS _undated,
                 {"string_split(arg_min(_fixed, stop), '|')" if together else "NULL"} AS fixed,
                 min(stop) AS _first, max(stop) AS _last,
                 min(if(_late >= 3 OR _code IN {layouts.CREDIT_EXITS}, stop, NULL)) AS _defaulted,
                 min(if(_code = {layouts.PAID}, stop, NULL)) AS _paid,
                 min(if(_code > 0, stop, NULL)) AS _left,
                 min(if(_late = {_OWNED} OR _code IN {layouts.FORECLOSURES}, stop, NULL)) AS _seized,
-                count(if(_late < 0 AND _code IS NULL, 1, NULL)) AS _unknown,
-                max(if(_forborne, 1, 0)) AS _forborne
+                count(if(_late < 0 AND _code IS NULL, 1, NULL))::INTEGER AS _unknown,
+                max(if(_forborne, 1, 0))::TINYINT AS _forborne
             FROM read_parquet([{parts}], hive_partitioning = false) GROUP BY loan_id)
-        SELECT loan_id, {", ".join(fields)}, lives.* EXCLUDE (loan_id, fixed),
-            {"1" if together else "coalesce(_made, 0)"} AS _made
-        FROM lives {"" if together else f"FULL JOIN ({made}) USING (loan_id)"} ORDER BY loan_id"""
+        SELECT loan_id, {fields}, lives.* EXCLUDE (loan_id, fixed)
+        FROM lives {"" if together else "FULL JOIN made USING (loan_id)"} ORDER BY loan_id"""

@@ -7,6 +7,7 @@ from collections.abc import Collection
 import pandas as pd
 
 from helpers.errors import DataError, did_you_mean
+from helpers.tape.dates import looks_like_dates
 from helpers.tape.mapping import Mapping
 from helpers.tape.messages import cure, quoted
 from helpers.tape.model import COLUMNS, EXTRAS
@@ -17,7 +18,7 @@ _OTHER_NAMES = {
     "score": "creditscore fico ficoscore bureauscore origfico originalfico borrowercreditscore "
     "ficorangelow ficorange vantagescore cscoreb",
     "originated": "originationdate origdate originationmonth issuedate issued dateissued "
-    "opendate dateopened fundeddate disbursementdate",
+    "startdate opendate dateopened fundeddate disbursementdate",
     "cohort": "vintage originationyear origyear issueyear",
     "cltv": "origcltv originalcltv ocltv combinedltv combinedloantovalue",
     "ltv": "origltv originalltv oltv loantovalue",
@@ -35,7 +36,7 @@ _OTHER_NAMES = {
     "sampling_weight": "sampleweight",
     "status": "loanstatus outcome",
     "prepaid": "paidoff payoff prepaidflag",
-    "ended": "enddate dateclosed closeddate terminationdate exitdate",
+    "ended": "enddate dateclosed closeddate terminationdate exitdate closedate end",
     "month": "period reportingperiod reportingmonth monthlyreportingperiod asofdate",
 }
 
@@ -53,6 +54,7 @@ USUAL = {
     role: [key(role), *_OTHER_NAMES.get(role, "").split()]
     for role in (*COLUMNS, *EXTRAS, *_OTHER_NAMES)
 }
+ALL_NAMES = {name for usual in USUAL.values() for name in usual}
 
 
 def find(name: object, columns: Collection[str], section: str) -> str:
@@ -81,9 +83,13 @@ def assign_roles(table: pd.DataFrame, mapping: Mapping, notes: list[str]) -> dic
                 notes.append(
                     f"{quoted(rivals)} could also be {role}. To choose, name it under [columns]."
                 )
-    repeats = "loan_id" in roles and table[roles["loan_id"]].dropna().duplicated().any()
-    if not repeats and "month" not in settled:
-        roles.pop("month", None)
+    for age, dated in (("start", "originated"), ("stop", "ended")):
+        free = age in roles and not {age, dated} & settled and dated not in roles
+        if free and looks_like_dates(table[roles[age]]):
+            roles[dated] = roles.pop(age)
+    guessed_period = "month" in roles and "month" not in settled
+    if guessed_period and ("loan_id" not in roles or table[roles["loan_id"]].dropna().is_unique):
+        del roles["month"]
     if "stop" not in settled and _is_a_term(table, roles.get("stop")):
         name = quoted([roles.pop("stop")])
         notes.append(

@@ -13,6 +13,8 @@ _MOVABLE = ("score", "cltv", "ltv", "dti", "rate", "amount")
 def reduce_panel(rows: pd.DataFrame, notes: list[str]) -> tuple[pd.DataFrame, pd.DataFrame]:
     """The loans and their history. A loan ends at its first event, and a default wins a tie."""
     notes.append(f"The file has a row per loan and period: {len(rows):,} rows.")
+    if rows["stop"].isna().all():
+        raise DataError("no row has an age or a date for its period. Fill in that column.")
     tally(notes, "Left out <row> with no age.", rows["stop"].isna().sum())
     rows = rows[rows["stop"].notna()]
     loan = pd.factorize(rows["loan_id"])[0]

@@ -1,5 +1,6 @@
 """Any file that holds a table, or several, as one tidied DataFrame."""
 
+import math
 import warnings
 from collections.abc import Callable, Sequence
 from pathlib import Path
@@ -15,7 +16,7 @@ from helpers.tape.grid import check_width, table_in
 from helpers.tape.history import to_frame
 from helpers.tape.messages import cure, naming, quoted, tally
 from helpers.tape.names import key
-from helpers.tape.values import tidy
+from helpers.tape.values import numbers, tidy
 
 LARGEST_TEXT = 8 * 2**30  # bytes. A table is held in memory, unlike an agency's monthly files.
 Chooser = Callable[[list[str]], list[str]]
@@ -71,13 +72,28 @@ def from_frame(frame: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
 
 
 def tidied(table: pd.DataFrame, notes: list[str]) -> pd.DataFrame:
-    """Each column as :func:`tidy` leaves it, and no empty rows."""
+    """Each column as :func:`tidy` leaves it, and no rows that are empty or are sums."""
     result = pd.DataFrame({name: tidy(table[name], notes) for name in table})
     empty = result.isna().all(axis=1)
     tally(notes, "Left out <row> with no values.", empty.sum())
     result = result[~empty] if empty.any() else result
+    if _ends_with_sums(result):
+        notes.append("Left out the last row, which has no label and holds the sums of the others.")
+        result = result.iloc[:-1]
     result.attrs = table.attrs
     return result
+
+
+def _ends_with_sums(table: pd.DataFrame) -> bool:
+    if len(table) < 4 or table.iloc[-1:, 0].notna().all():
+        return False
+    for name in table.columns[table.iloc[-1].notna()]:
+        column = numbers(table[name], None, [], strict=False)
+        if column.dtype.kind in "if":
+            last, above = column.iloc[-1], column.iloc[:-1]
+            if last > above.max() and math.isclose(last, above.sum(), rel_tol=1e-6):
+                return True
+    return False
 
 
 def _numbered(table: pd.DataFrame) -> pd.DataFrame:

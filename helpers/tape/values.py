@@ -25,7 +25,7 @@ _UNITS = r"\s*(?:months?|mos?|m|years?|yrs?|days?)$"
 _WHOLE = re.compile(r"(-?)0*(\d+)(?:[.,]0+)?")
 _NUMBER = {
     mark: rf"[-+]?(?:(?:\d+|[1-9]\d{{0,2}}(?:[{group}]\d{{2,3}})*[{group}]\d{{3}})(?:[{mark}]\d*)?"
-    rf"|[{mark}]\d+)(?:e[-+]?\d+)?"
+    rf"|[{mark}]\d+)(?:e[-+]?0?\d\d?|e-\d+)?"
     for mark, group in {".": ", '’", ",": ". '’"}.items()
 }
 
@@ -166,8 +166,13 @@ def numbers(column: pd.Series, mark: str | None, notes: list[str], strict: bool)
 def whole_if_possible(column: pd.Series) -> pd.Series:
     """Integers, unless there is a fraction or a gap."""
     if column.dtype.kind == "i":
-        return column
-    return column.astype("int64") if ((column % 1 == 0) & (column.abs() < 2**53)).all() else column
+        return column.astype("int64", copy=False)
+    array = column.to_numpy()
+    return (
+        column.astype("int64")
+        if ((array == array.round()) & (abs(array) < 2**53)).all()
+        else column
+    )
 
 
 def _digits(text: pd.Series, units: bool) -> pd.Series:

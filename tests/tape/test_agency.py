@@ -134,6 +134,14 @@ def test_notes_count_what_was_decided(tmp_path):
     assert forborne in h.load(*fannie(tmp_path)).notes
 
 
+def test_a_file_given_twice_counts_each_loan_and_month_once(tmp_path):
+    for path in freddie(tmp_path):
+        path.with_suffix(".csv").write_bytes(path.read_bytes())
+    tape = h.load(tmp_path)
+    assert lives(tape.loans) == LIVES and "Left out 9 repeated origination records." in tape.notes
+    assert not tape.history().duplicated(["loan_id", "stop"]).any()
+
+
 def test_the_closing_row_keeps_the_last_known_balance(tmp_path):
     rows = h.load(*freddie(tmp_path)).history()
     assert rows.loc[rows["event"] == "prepaid", "current_balance"].tolist() == [1000, 1000]

@@ -80,6 +80,8 @@ FORMS = {
     "excel's sep line": lambda: "sep=;\n" + CLEAN.to_csv(index=False, sep=";", decimal=","),
     "a padded title": lambda: "Loan report,,,,\nMade:,today,,,\n,,,,\n" + TEXT,
     "a total of sums": lambda: TEXT + "Total,1920,22.75,,1\nAverage,640,7.58,,0.33\n",
+    "a title with commas": lambda: "Loans, by branch, March, 2015, draft\n" + TEXT,
+    "sums with no label": lambda: TEXT + ",1920,22.75,,1\n",
     "trailing separators": lambda: TEXT.replace("\n", ",\n"),
     "two files joined": lambda: TEXT.replace("009", TEXT.splitlines()[0] + "\n009"),
     "accents as macOS stores them": lambda: TEXT.replace("ü", "u\u0308").replace("o P", "o\xa0P"),

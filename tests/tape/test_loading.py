@@ -102,6 +102,11 @@ def test_dates_give_ages_and_running_loans_are_censored_at_the_last_date():
     assert np.isnan(tape.loans["stop"][3]) and tape.loans["default"][3] == 1
 
 
+def test_a_start_and_an_end_that_are_dates():
+    loans = load(start=["2015-01-20"], end=["2016-01-02"]).loans
+    assert lives(loans) == [(0, 12, "default")] and loans["cohort"][0] == 2015
+
+
 def test_no_negative_or_absurd_age():
     with pytest.raises(h.DataError, match='row 1, "ended" is before the loan was made'):
         load(originated=["2015-06-20"], ended=["2015-01-20"])
