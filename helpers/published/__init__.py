@@ -38,8 +38,22 @@ class Entry:
 
 @dataclass(frozen=True)
 class Conclusion:
-    """A paper's claim, whether it holds on the real loans, and the figures that say so."""
+    """A paper's claim, whether the estimates on real loans agree with it, and the evidence.
+
+    It is ``clear`` unless noise could explain the agreement, and ``robust`` unless another
+    reasonable way of splitting the loans gives the other answer.
+    """
 
     claim: str
     holds: bool
     evidence: str
+    clear: bool = True
+    robust: bool = True
+
+    @property
+    def verdict(self) -> str:
+        if not self.robust:
+            return "depends on the split"
+        if not self.holds:
+            return "not borne out"
+        return "holds" if self.clear else "leans that way"

@@ -59,7 +59,7 @@ def ledger() -> list[Entry]:
         what = (
             f"The furthest of {len(table)} adjusted gaps: {worst.cohort:.0f}, at {worst.edge:.0f}"
         )
-        note = f"From Table 3.{number}A and one fitted hazard a cohort."
+        note = "From the matching Table 3 and one fitted hazard a cohort. We allow a miss of 0.05."
         entries.append(
             Entry(f"Table 4.{number}A", what, worst.printed, worst.ours, 0.05, "{:.2f}", note)
         )
@@ -83,10 +83,11 @@ def ledger() -> list[Entry]:
         Entry("Table B.1", "The same, at the critical value for nine deciles", 3, at_nine,
               note=f"The population's t of {b1.t['B', 'population', 5]:.2f} at the fifth decile is "
                    f"under {critical_value(9):.3f}, so 2006 dominates 2000 there too."),
-        Entry("Appendix B.2", "Percentage points of subprime loans that crossed the fourth decile",
-              11.63, -100 * b1.difference["A", "subprime", 4], 0.005, "{:.2f}"),
+        Entry("Appendix B.2", "Rise in the subprime share above the fourth decile", 0.1163,
+              -b1.difference["A", "subprime", 4], 5e-5, "{:.2%}", "The text against Table B.1."),
         Entry("Table B.2", f"Total of the shares, in the row furthest from 100: {group}, {cohort}",
-              100, totals[furthest], 0.2, "{:.1f}"),
+              100, totals[furthest], 0.2, "{:.1f}",
+              "Rounding four shares can add only 0.2, so one seems to be misprinted."),
         Entry("Table 11, Figures C.1-C.2", "Hazard ratios by house-price growth, score and LTV"),
     ]  # fmt: skip
 
@@ -96,19 +97,17 @@ def conclusions() -> list[Conclusion]:
     panel, early, late = "source == 'Subprime panel'", "2000-2004", "2005-2007"
     raw = evidence.table("survival_gaps").query(panel).set_index(["edge", "era"]).sort_index()
     lowest, highest = (raw.loc[edge] for edge in raw.index.unique("edge")[[0, -1]])
-    ratios = evidence.table("competing_ratios").query(f"{panel} and cause == 'default'")
-    top = ratios[ratios["term"].str.endswith("and up]")].set_index("period")
-    log_se = np.log(top["high"] / top["ratio"]) / Z
-    weakening = np.log(top.ratio[late] / top.ratio[early]) / np.hypot(*log_se)
+    climb = raw["gap"].groupby("era").sum()
+    # Neighbouring gaps share a band and so move against each other: this overstates the error.
+    climb_z = climb / np.sqrt((raw["se"] ** 2).groupby("era").sum())
 
-    def change(step: pd.DataFrame) -> float:
-        return (step.gap[late] - step.gap[early]) / np.hypot(*step["se"])
-
-    def went(step: pd.DataFrame) -> str:
-        return (
+    def moved(claim: str, step: pd.DataFrame, sign: int) -> Conclusion:
+        z = (step.gap[late] - step.gap[early]) / np.hypot(*step["se"])
+        went = (
             f"From {100 * step.gap[early]:.1f} percentage points in {early} to "
-            f"{100 * step.gap[late]:.1f} in {late} (z = {change(step):.2f})."
+            f"{100 * step.gap[late]:.1f} in {late} (z = {z:.3f})."
         )
+        return Conclusion(claim, bool(sign * z > 0), went, clear=bool(abs(z) > Z))
 
     scores = evidence.table("dominance_scores").query("source == 'subprime'")
     (_, old), (_, new) = scores.groupby("period")
@@ -130,29 +129,47 @@ def conclusions() -> list[Conclusion]:
         Conclusion(
             "A higher score survives longer, in early and late cohorts alike.",
             bool((raw["gap"] > 0).all()),
-            f"{(raw['gap'] > 0).sum()} of {len(raw)} gaps are positive, "
-            f"{(raw['low'] > 0).sum()} of them clearly.",
+            f"The top band's survival is {100 * climb[early]:.0f} percentage points above the "
+            f"lowest band's in {early}, and {100 * climb[late]:.0f} in {late} "
+            f"(z is at least {np.floor(climb_z.min()):.0f}). Of the {len(raw)} single steps, "
+            f"{(raw['gap'] > 0).sum()} are positive, and {(raw['low'] > 0).sum()} clearly so.",
+            clear=bool(climb_z.min() > Z),
         ),
-        Conclusion("At low scores, the raw gap shrank.", bool(change(lowest) < 0), went(lowest)),
-        Conclusion("At high scores, the raw gap grew.", bool(change(highest) > 0), went(highest)),
+        moved("At low scores, the raw gap shrank.", lowest, -1),
+        moved("At high scores, the raw gap grew.", highest, +1),
         Conclusion(
             "At low scores, a step up came with more leverage, and more so in later cohorts.",
             bool(after.verdict == "a" and extra > 0),
             f"The higher band's CLTV was {before.mean_difference:.1f} percentage points higher in "
             f"{before.period} and {after.mean_difference:.1f} in {after.period} (z = {extra:.2f}).",
+            clear=bool(extra > Z),
         ),
-        Conclusion(
-            "With the other risks held fixed, the score's ranking did not clearly weaken.",
-            bool(weakening < Z),
-            f"The top band's default hazard was {top.ratio[early]:.2f} times the lowest band's in "
-            f"{early} and {top.ratio[late]:.2f} times in {late} (z = {weakening:.2f}). "
-            "So few loans can't rule out a real decline.",
-        ),
+        _stable_ranking(),
         Conclusion(
             "Weak house prices add more default hazard at low scores than at high ones.",
             bool(worst[bust] - worst[boom] > best[bust] - best[boom]),
             f"From boom to bust the bottom quartile's hazard ratio goes from {worst[boom]:.1f} to "
-            f"{worst[bust]:.1f}, and the top quartile's from {best[boom]:.1f} to {best[bust]:.1f}: "
-            "estimates, with no test of the difference.",
+            f"{worst[bust]:.1f}, and the top quartile's from {best[boom]:.1f} to {best[bust]:.1f}. "
+            "We have not tested the difference.",
+            clear=False,
         ),
     ]
+
+
+def _stable_ranking() -> Conclusion:
+    splits = evidence.table("competing_splits")
+    clearly = splits["z"] > Z
+    mildest, starkest = (
+        f"from {row.early:.2f} to {row.late:.2f} with bands at {row.edges} and a later era from "
+        f"{row.late_from} (z = {row.z:.2f})"
+        for row in splits.sort_values("z").iloc[[0, -1]].itertuples()
+    )
+    return Conclusion(
+        "With the other risks held fixed, the score's ranking stayed fairly stable.",
+        not clearly.any(),
+        f"Of {len(splits)} choices of bands and eras, the score weakens in "
+        f"{(splits['z'] > 0).sum()}, and clearly in {clearly.sum()}. The top band's default "
+        f"hazard ratio goes {mildest}, but {starkest}.",
+        clear=False,  # Failing to find a change in so few loans doesn't show that there was none.
+        robust=clearly.nunique() == 1,
+    )

@@ -49,15 +49,18 @@ def _factors() -> list[Entry]:
     cells = factors()
     shown = (cells.index.get_level_values("variable") == "Original credit score") | ~cells["agrees"]
     dti = -cells["ours"].xs("DTI ratio", level="variable") / 100
+    odd = "Ours is the ratio of Table 5's coefficients, which gives all the other factors."
+    slip = "Table 6 itself agrees with ours, and so does the text's figure for 40 to 45."
     return [
         *(Entry(f"Table {row.table}", f"{row.Index[1]}, {row.Index[0]}", row.printed, row.ours,
-                0.005, "{:.2f}") for row in cells[shown].itertuples()),
+                0.005, "{:.2f}", "" if row.agrees else odd) for row in cells[shown].itertuples()),
         *(Entry(f"Table {table}", "Number of further factors, each to the last digit", len(rest),
                 rest["agrees"].sum()) for table, rest in cells[~shown].groupby("table")),
         *(Entry("Text under Table 6", f"CLTV for DTI 40 to {40 + step}, {model}", printed,
-                step * dti[model], 0.005, "{:.2f}")
-          for step, model, printed in [(1, "delinquency", 0.42), (5, "delinquency", 2.19),
-                                       (5, "foreclosure", 0.46)]),
+                step * dti[model], 0.005, "{:.2f}", note)
+          for step, model, printed, note in [(1, "delinquency", 0.42, slip),
+                                             (5, "delinquency", 2.19, ""),
+                                             (5, "foreclosure", 0.46, "")]),
     ]  # fmt: skip
 
 

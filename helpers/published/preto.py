@@ -55,7 +55,7 @@ def ledger() -> list[Entry]:
         Entry("Table 3", "Welch tests of six other variables", note="No variances are printed."),
         Entry(
             "Table 4", "Lowest cutoff that holds defaults to 5%", 706,
-            note=f"{hers} Followed for longer, the loans of 2008 need "
+            note="Followed for longer than hers were, Freddie Mac's loans of 2008 need "
             f"{evidence.table('cutoffs_2008')['target_cutoff'][0]:.0f}.",
         ),
         rate("Table 4", "Default rate, accepted loans", "5.0", (bureau, "model", "accepted_rate")),
@@ -102,25 +102,25 @@ def conclusions() -> list[Conclusion]:
 
     return [
         Conclusion(
-            "A FICO cutoff chosen on one sample holds defaults near 5% on another",
+            "A FICO cutoff chosen on one sample holds defaults near 5% on another.",
             bool(abs(bureau.default_rate - 0.05) < margin),
             f"On Freddie Mac's loans of 2008, the test sample's default rate falls from "
             f"{everyone.default_rate:.1%} to {bureau.default_rate:.1%}; chance allows "
             f"{0.05 - margin:.1%} to {0.05 + margin:.1%}.",
         ),
         Conclusion(
-            "FICO's errors cost less than the challenger's",
+            "FICO's errors cost less than the challenger's.",
             bool(rival.high < 0),
             f"The difference is {interval(rival)}.",
         ),
         Conclusion(
-            "Her two combined rules cost about the same as FICO alone",
+            "Her two combined rules cost about the same as FICO alone.",
             bool(nudged.abs().max() < 0.02),
             f"With the FICO cutoff moved by one point, as she moved it, they change the cost by "
             f"{nudged.iloc[0]:+.1%} and {nudged.iloc[1]:+.1%}.",
         ),
         Conclusion(
-            "A second score can improve the decision",
+            "A second score can improve the decision.",
             bool(joint.low > 0),
             f"One logit on both scores differs from FICO alone by {interval(joint)}, in its favour."
             if joint.saving > 0

@@ -94,7 +94,7 @@ def conclusions() -> list[Conclusion]:
     best = profit["profit"].unstack("score").idxmax()
     taken = {name: profit["pull_through"][name, best[name]] for name in best.index}
     earned = profit["profit"].xs(best["Score 1"], level="cutoff")
-    anchors = "This depends on the scales' anchors, which the paper doesn't print."
+    breaks_even = abs(earned["Score 3"]) < 0.01
     return [
         Conclusion(
             "A score for stretched borrowers ranks less well than those for traditional ones.",
@@ -105,7 +105,8 @@ def conclusions() -> list[Conclusion]:
             "Scores on the same range can carry different risks.",
             bool(base["low"]["Score 3"] > base["high"]["Score 1"]),
             f"In 1999-2004, a 660 meant {base['rate']['Score 3']:.1%} under Score 3 and "
-            f"{base['rate']['Score 1']:.1%} under Score 1. {anchors}",
+            f"{base['rate']['Score 1']:.1%} under Score 1. This depends on the odds that each "
+            "scale gives to 600, which the paper doesn't print.",
         ),
         Conclusion(
             "The risk that an aligned score stands for changes with the economy.",
@@ -134,7 +135,9 @@ def conclusions() -> list[Conclusion]:
             bool(earned["Score 3"] < 0 < earned["Score 1"]),
             f"At {best['Score 1']}, profit per 100 applied for is {earned['Score 1']:.3f} under "
             f"Score 1 and {earned['Score 3']:.3f} under Score 3"
-            + (", which is about break-even" if abs(earned["Score 3"]) < 0.01 else "")
-            + f". At his 600, Score 3 earns {profit['profit']['Score 3', 600]:.3f}. {anchors}",
+            + (", which is about break-even" if breaks_even else "")
+            + f". At his 600, Score 3 earns {profit['profit']['Score 3', 600]:.3f}. "
+            "The scales matter here too.",
+            clear=not breaks_even,
         ),
     ]

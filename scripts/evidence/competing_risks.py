@@ -2,12 +2,14 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
 import helpers as h
 from helpers.methods.choices import choose_periods
-from helpers.methods.cohort_models import by_house_prices, fit_periods, plan_models
-from helpers.methods.survival import kaplan_meier
+from helpers.methods.cohort_models import Plan, by_house_prices, fit_periods, plan_models
+from helpers.methods.survival import Z, kaplan_meier
+from helpers.tape.model import Tape
 from scripts.evidence.sources import DATA, LENDING_CLUB, SUBPRIME, lending_club
 
 
@@ -21,8 +23,7 @@ def tables() -> dict[str, tuple[str, pd.DataFrame]]:
         "Subprime panel": (panel, [580.0, 640, 700], [(2000, 2004), (2005, 2007)]),
     }
     for source, (tape, edges, eras) in files.items():
-        plan = plan_models(tape, edges)
-        plan = replace(plan, loans=plan.loans.assign(period=choose_periods(plan.loans, eras)))
+        plan = _plan(tape, edges, eras)
         models = fit_periods(plan)
         ratios[source] = models.ratios[["period", "cause", "term", "ratio", "low", "high"]].assign(
             share_left_out=models.left_out / models.rows
@@ -45,4 +46,24 @@ def tables() -> dict[str, tuple[str, pd.DataFrame]]:
         "competing_fading": stack(fading),
         "competing_incidence": stack(incidence),
         "competing_regimes": (SUBPRIME, by_house_prices(panel)),
+        "competing_splits": (SUBPRIME, _splits(panel)),
     }
+
+
+def _plan(tape: Tape, edges: list[float], eras: list[tuple[int, int]]) -> Plan:
+    plan = plan_models(tape, edges)
+    return replace(plan, loans=plan.loans.assign(period=choose_periods(plan.loans, eras)))
+
+
+def _splits(panel: Tape) -> pd.DataFrame:
+    """The top band's default hazard ratio, early and late, under other bands and other eras."""
+    rows = []
+    for edges in ([580.0, 640, 700], [600.0, 660, 720]):
+        for year in (2004, 2005, 2006):
+            ratios = fit_periods(_plan(panel, edges, [(2000, year - 1), (year, 2007)])).ratios
+            top = ratios[(ratios["cause"] == "default") & ratios["term"].str.endswith("and up]")]
+            early, late = top["ratio"]
+            se = np.hypot(*np.log(top["high"] / top["ratio"]) / Z)
+            bands = ", ".join(f"{edge:g}" for edge in edges)
+            rows.append((bands, year, early, late, np.log(late / early) / se))
+    return pd.DataFrame(rows, columns=["edges", "late_from", "early", "late", "z"])

@@ -93,6 +93,7 @@ def test_the_papers_other_figures():
     assert (raw["all", 40, 580, 2000], raw["all", 40, 580, 2006]) == (4.45, 1.68)
     ratios = published.table("bhardwaj_table3").set_index(["product", "cause", "term"])
     assert ratios.loc["all", "default", "band 740"][["2004", "2006"]].tolist() == [0.194, 0.328]
+    assert ratios.loc[("all", "default", "band 740"), "2000"] == 0.29
     arm = published.table("bhardwaj_table11").pivot(index="regime", columns="group", values="ARM2")
     spread = (arm["bottom quartile"] / arm["top quartile"]).round(1)
     assert (spread["over 8%"], spread["1% or less"]) == (4.9, 3.0)
@@ -104,4 +105,17 @@ def test_the_ledger():
     verdicts = pd.DataFrame([(e.verdict, e.where) for e in ledger()]).groupby(0)[1].agg(list)
     assert {"Table 4.1A", "Table 4.2A", "Table 4.3A"} <= set(verdicts["reproduces"])
     assert verdicts["differs"] == ["Table B.1", "Table B.2"]
-    assert [c.holds for c in conclusions()] == [True] * 7
+    assert [c.verdict for c in conclusions()] == [
+        "holds", "holds", "leans that way", "holds", "leans that way", "depends on the split",
+        "leans that way",
+    ]  # fmt: skip
+
+
+def test_whether_the_score_clearly_weakened_depends_on_the_split():
+    splits = evidence.table("competing_splits")
+    assert len(splits) == 6 and (splits.early < splits.late).all() and (splits.late < 0.7).all()
+    assert (splits.z > 1.96).tolist() == (splits.late_from == 2006).tolist()
+    shown = evidence.table("competing_ratios").query("cause == 'default'")
+    shown = shown[shown.term == "band[T.700 and up]"].ratio
+    same = splits.query("edges == '580, 640, 700' and late_from == 2005")
+    np.testing.assert_allclose(same[["early", "late"]].squeeze(), shown)

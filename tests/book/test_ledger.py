@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 import helpers as h
-from helpers.published import Entry
+from helpers.published import Conclusion, Entry, rossi
 
 BOOK = Path(__file__).parents[2] / "book"
 
@@ -16,6 +16,26 @@ BOOK = Path(__file__).parents[2] / "book"
 )
 def test_a_verdict_follows_from_the_two_values(ours, verdict):
     assert Entry("Table 1", "A figure", 1.0, ours, tolerance=0.05).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("holds", "doubts", "verdict"),
+    [
+        (True, {}, "holds"),
+        (True, {"clear": False}, "leans that way"),
+        (False, {"clear": False}, "not borne out"),
+        (True, {"robust": False}, "depends on the split"),
+        (False, {"robust": False}, "depends on the split"),
+    ],
+)
+def test_a_conclusion_holds_only_if_it_is_clear_and_robust(holds, doubts, verdict):
+    assert Conclusion("A claim.", holds, "", **doubts).verdict == verdict
+    assert f"\n{verdict}\n: " in (BOOK / "appendix" / "ledger.md").read_text(encoding="utf-8")
+
+
+def test_breaking_even_is_not_called_a_clear_loss():
+    (even,) = (c for c in rossi.conclusions() if "break-even" in c.evidence)
+    assert even.verdict == "leans that way"
 
 
 @pytest.mark.parametrize("paper", ["bhardwaj", "hud", "rossi", "preto"])
