@@ -110,9 +110,8 @@ def efron(sets: RiskSets, beta: np.ndarray) -> Likelihood:
         risk[rows] = r = sets.weight[rows] * np.exp(beta @ x[1:])
         signed[: len(r), 0], signed[: len(r), 1] = -r, r
         moves += sets.total(sets.span[rows], signed[: len(r)], x)
-    at_risk = sets.running(
-        moves, -1
-    )  # All that stop in month t or later, less those that start so.
+    # At risk in month t: all that stop then or later, less those that start then or later.
+    at_risk = sets.running(moves, -1)
     failing = sets.total(cells, risk[sets.failed], x_failed)
 
     remaining = at_risk[cell, 0] - fraction * failing[cell, 0]  # R - D j/d

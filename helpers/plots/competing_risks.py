@@ -89,6 +89,7 @@ def curves(reused: pd.DataFrame, cox: Mapping[str, pd.DataFrame]) -> None:
             ax.plot(reused[band], color=colours[band], label=f"Reused, score {band}")
             ax.plot(table[band], ":", color=colours[band], lw=2.4, label=f"Cox, score {band}")
         style.label(ax, "Loan age (months)", title=f"Loans like the band {like}", whole="x")
+        ax.set_xlim(0, reused.index[-1])
     style.label(axes[0], y="Survival", percent="y")
     _legend_above(axes[0])
 
@@ -125,10 +126,10 @@ def gaps(raw: pd.DataFrame, adjusted: pd.DataFrame, true: pd.DataFrame | None = 
     _legend_above(axes[0])
 
 
-def effect_by_age(ax: Axes, fit: CoxFit, term: str, months: int = 6) -> None:
-    """A term's scaled Schoenfeld residuals, averaged over spells of age, with the one estimate."""
+def effect_by_age(ax: Axes, fit: CoxFit, term: str) -> None:
+    """A term's scaled Schoenfeld residuals, averaged over half-years, with the one estimate."""
     readings = fit.effects_by_age()[term]
-    spells = readings.groupby((readings.index - 1) // months * months + (months + 1) / 2)
+    spells = readings.groupby((readings.index - 1) // 6 * 6 + 3.5)
     mean, margin = spells.mean(), Z * spells.sem()
     ax.axhline(fit.params[term], color=style.ORANGE, label="Cox estimate")
     style.points(ax, mean.index, mean, mean - margin, mean + margin, label="Residuals")
