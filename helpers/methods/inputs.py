@@ -11,7 +11,10 @@ from helpers.errors import DataError, did_you_mean
 def need_columns(rows: pd.DataFrame, names: Iterable[str]) -> None:
     """Refuse a table that lacks one of the columns."""
     if not isinstance(rows, pd.DataFrame):
-        raise DataError(f"Expected a DataFrame, such as tape.loans, not a {type(rows).__name__}.")
+        raise DataError(
+            f"Expected a DataFrame, not a {type(rows).__name__}. "
+            "Pass tape.loans, or call tape.history(cohort)."
+        )
     for name in names:
         if name not in rows:
             advice = did_you_mean(name, rows.columns) or " Add it, or name it in a mapping file."
