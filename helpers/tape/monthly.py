@@ -67,7 +67,10 @@ def summarise(files: Sequence[NativeFile], history: Path, progress: Progress) ->
     source = files[0].layout.source
     total, done = sum(file.path.stat().st_size for file in files), 0.0
     with duckdb.connect() as db:
+        # DuckDB takes a text file for a small table. Left to order a join, it would hold all the
+        # months in order to look the loans up in them.
         db.execute(f"""
+            SET disabled_optimizers = 'join_order, build_side_probe_side';
             SET memory_limit = '{MEMORY}'; SET preserve_insertion_order = false;
             SET temp_directory = {_literal(history.with_name("spill"))};
             SET threads = least(current_setting('threads'), {MOST_THREADS});

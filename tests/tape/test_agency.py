@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 
 import helpers as h
+from benchmarks.prepare import write_files
+from helpers.tape import monthly as reduction
 
 # Each loan's first payment is in March 2007. Its months are (age, status, zero-balance code).
 MONTHS = [
@@ -140,6 +142,19 @@ def test_a_file_given_twice_counts_each_loan_and_month_once(tmp_path):
     tape = h.load(tmp_path)
     assert lives(tape.loans) == LIVES and "Left out 9 repeated origination records." in tape.notes
     assert not tape.history().duplicated(["loan_id", "stop"]).any()
+
+
+def test_a_join_holds_the_loans_and_streams_the_months(tmp_path, monkeypatch):
+    run, plans = reduction._run, []
+
+    def explained(db, sql, *progress):
+        if sql.startswith("COPY"):
+            plans.append(db.execute(f"EXPLAIN (FORMAT json) {sql}").fetchone()[1])
+        return run(db, sql, *progress)
+
+    monkeypatch.setattr(reduction, "_run", explained)
+    h.load(*write_files("freddie", 500, tmp_path))
+    assert '"Join Type": "LEFT"' in plans[0]
 
 
 def test_the_closing_row_keeps_the_last_known_balance(tmp_path):
