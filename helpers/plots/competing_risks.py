@@ -60,7 +60,9 @@ def forest(panels: Mapping[str, pd.DataFrame], covariates: bool = True) -> None:
             ax.hlines(y, one["low"], one["high"], color=colours[period], lw=1.1)
         for line in range(0, len(terms), 2):
             ax.axhspan(line - 0.5, line + 0.5, color="#F4F4F4", zorder=0, lw=0)
-        spread = [1, *ratios.loc[ratios["cause"] == cause, "ratio"]]
+        # Room for every dot, for a typical interval, and for a mark besides the one at 1.
+        shown = ratios[ratios["cause"] == cause]
+        spread = [0.75, 1, *shown["ratio"], shown["low"].median(), shown["high"].median()]
         low, high = min(spread) / 1.6, max(spread) * 1.6
         base = 2 ** np.ceil(np.log2(high / low) / (10 / len(groups) + 1))
         marks = [mark for mark in base ** np.arange(-10.0, 11) if low < mark < high]
@@ -89,7 +91,7 @@ def curves(reused: pd.DataFrame, cox: Mapping[str, pd.DataFrame]) -> None:
             ax.plot(reused[band], color=colours[band], label=f"Reused, score {band}")
             ax.plot(table[band], ":", color=colours[band], lw=2.4, label=f"Cox, score {band}")
         style.label(ax, "Loan age (months)", title=f"Loans like the band {like}", whole="x")
-        ax.set_xlim(0, reused.index[-1])
+        ax.set_xlim(0, 1.06 * reused.index[-1])
     style.label(axes[0], y="Survival", percent="y")
     _legend_above(axes[0])
 
