@@ -1,16 +1,13 @@
 """Trade one risk against another so that a logit's probability of default stays the same."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy.special import expit, logit, ndtri
+from scipy.special import ndtri
 
 from helpers.errors import DataError, NoEstimate, did_you_mean
 from helpers.methods.inputs import numbers
-
-_INTERCEPTS = ["Intercept", "const"]
 
 
 def compensating_factors(
@@ -38,37 +35,7 @@ def compensating_factors(
         low, high = ((-b - root) / a, (-b + root) / a) if a > 0 else (-np.inf, np.inf)
         columns |= {"low": low, "high": high, "bounded": a > 0}
     factors = pd.DataFrame(columns, params.index.rename("variable"))
-    return factors[~factors.index.isin([against, *_INTERCEPTS])]
-
-
-def probability(params: pd.Series, loan: Mapping[str, Any]) -> Any:
-    """The logit's probability of default for a ``loan``, whose values may be arrays.
-
-    >>> float(probability(pd.Series({"Intercept": -4.0, "cltv": 0.05}), {"cltv": 80}))
-    0.5
-    """
-    return expit(_log_odds(params, loan))
-
-
-def break_even(
-    params: pd.Series, loan: Mapping[str, Any], target: float, against: str = "cltv"
-) -> Any:
-    """The value of ``against`` at which the ``loan`` has the ``target`` probability of default.
-
-    >>> float(break_even(pd.Series({"Intercept": -4.0, "cltv": 0.05}), {}, target=0.5))
-    80.0
-    """
-    if not 0 < target < 1:
-        raise DataError(f"The target must be a probability, such as 0.05, not {target!r}.")
-    params = _coefficients(params, against)
-    return (logit(target) - _log_odds(params, {**loan, against: 0})) / params[against]
-
-
-def _log_odds(params: pd.Series, loan: Mapping[str, Any]) -> Any:
-    values = {**dict.fromkeys(_INTERCEPTS, 1), **loan}
-    if lacking := [name for name in params.index if name not in values]:
-        raise DataError(f"The loan needs a value for {lacking}.")
-    return sum(beta * np.asarray(values[name], dtype=float) for name, beta in params.items())
+    return factors[~factors.index.isin([against, "Intercept", "const"])]
 
 
 def _coefficients(params: pd.Series, against: str) -> pd.Series:

@@ -5,15 +5,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.stats.proportion import proportion_confint
+from scipy.special import expit, logit
 
-from helpers.errors import NoEstimate
+from helpers.errors import DataError, NoEstimate
 from helpers.methods.choices import choose_horizon, round_step
-from helpers.methods.compensating import break_even, compensating_factors, probability
+from helpers.methods.compensating import compensating_factors
 from helpers.methods.exclusions import with_indicators
 from helpers.methods.formulas import fit_pruned, formula_from, quote
 from helpers.methods.outcomes import bad_within
 from helpers.methods.scorecards import Scorecard, fit_scorecard
+from helpers.methods.validation import default_rates
 from helpers.tape.conditions import month_number
 from helpers.tape.model import Tape
 
@@ -64,16 +65,20 @@ class RiskModel:
 
     def probability(self, **changes: Any) -> Any:
         """The typical loan's probability of default, after some ``changes``."""
-        return probability(self.card.params, self._loan(changes))
+        return expit(self._log_odds(changes))
 
     def break_even(self, target: float, **changes: Any) -> Any:
         """The value of ``against`` that gives the changed typical loan the ``target`` risk."""
-        return break_even(self.card.params, self._loan(changes), target, self.against)
+        if not 0 < target < 1:
+            raise DataError(f"The target must be a probability, such as 0.05, not {target!r}.")
+        rest = self._log_odds(changes | {self.against: 0})
+        return (logit(target) - rest) / self.card.params[self.against]
 
-    def _loan(self, changes: dict[str, Any]) -> dict[str, Any]:
+    def _log_odds(self, changes: dict[str, Any]) -> Any:
         if lacking := [name for name in changes if name not in self.typical]:
             raise NoEstimate(f"These loans give no estimate of the effect of `{lacking[0]}`.")
-        return self.typical | changes
+        loan = {"Intercept": 1} | self.typical | changes
+        return sum(beta * np.asarray(loan[name]) for name, beta in self.card.params.items())
 
     def change(self, name: str) -> tuple[float, str]:
         """A readable step in one variable, and its name."""
@@ -90,35 +95,22 @@ class RiskModel:
     def known(self, name: str) -> pd.Series:
         """One variable, with NaN for the zeros that stand in for a missing or outlying DTI."""
         values = self.variables[name].astype(float)
-        return values.where(values > 0) if name == "dti" != self.against else values
+        return values.where(values > 0) if name == "dti" and name != self.against else values
 
     def round_values(self, name: str, count: int) -> list[float]:
         """About ``count`` round values that span most loans."""
         values = self.variables[name]
         low, high = values.quantile([0.02, 0.98])
         low, high = (low, high) if high > low else (values.min(), values.max())
-        step = round_step((high - low) / count)
+        step = max(round_step((high - low) / count), float((values % 1 == 0).all()))
         multiples = np.arange(np.ceil(low / step), high // step + 1)
         return [float(f"{value:.10g}") for value in multiples * step]
 
     def actual_and_predicted(self, name: str) -> pd.DataFrame:
-        """Default rates in slices of one variable that hold 20 loans, by the slice's mean."""
-        rows = self.variables.assign(actual=self.outcome)
-        rows["predicted"] = self.card.probability(rows)
-        x = self.known(name)
-        count = int(np.clip(self.card.defaults // 15, 4, 12))
-        low, high = x.quantile([0.01, 0.99])
-        slices = np.digitize(x, np.linspace(low, high, count + 1)[1:-1])
-        grouped = (
-            rows[["actual", "predicted"]].assign(x=x).groupby(np.where(x.isna(), np.nan, slices))
-        )
-        rates = grouped.mean().assign(loans=grouped.size()).query("loans >= 20").set_index("x")
-        if rates.empty:
-            raise NoEstimate(f"No slice of `{name}` holds 20 loans.")
-        # Wilson's interval, which stays honest in a slice with no defaults.
-        n = rates["loans"]
-        rates["low"], rates["high"] = proportion_confint(n * rates["actual"], n, method="wilson")
-        return rates
+        """`default_rates` along one variable, in more slices when there are more defaults."""
+        slices = int(np.clip(self.card.defaults // 15, 4, 12))
+        predicted = self.card.probability(self.variables)
+        return default_rates(self.known(name), self.outcome, slices, predicted)
 
 
 @dataclass(frozen=True, eq=False)
@@ -207,7 +199,9 @@ def fit_model(name: str, variables: pd.DataFrame, outcome: pd.Series) -> RiskMod
     """
     bad, good = (outcome == 1).to_numpy(), (outcome == 0).to_numpy()
     if min(bad.sum(), good.sum()) < 10:
-        raise NoEstimate("A model needs ten bad loans and ten good ones.")
+        raise NoEstimate(
+            f"A model needs ten bad loans and ten good ones, not {bad.sum():,} and {good.sum():,}."
+        )
     against, *others = variables.columns[1:]
 
     def bearable(values: np.ndarray) -> bool:

@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -7,7 +9,7 @@ from hypothesis import strategies as st
 from scipy.special import expit
 
 import helpers as h
-from helpers.methods.compensating import break_even, probability
+from helpers.methods.underwriting import RiskModel
 
 PARAMS = pd.Series({"Intercept": 1.0, "score": -3.0, "cltv": 5.0})
 
@@ -49,6 +51,11 @@ def test_an_interval_is_unbounded_when_the_denominator_might_be_zero(z, bounded)
     assert np.isfinite([row.low, row.high]).tolist() == [bounded] * 2
 
 
+def risk_model(params, against):
+    typical = dict.fromkeys(params.index.drop("Intercept"), 0)
+    return RiskModel("invented", against, SimpleNamespace(params=params), None, None, typical)
+
+
 effects = st.floats(0.001, 0.1) | st.floats(-0.1, -0.001)
 
 
@@ -56,10 +63,11 @@ effects = st.floats(0.001, 0.1) | st.floats(-0.1, -0.001)
 def test_applying_a_factor_leaves_the_probability_unchanged(beta, pivot, change, target):
     params = pd.Series({"Intercept": -2, "x": beta, "down": pivot})
     factor = h.compensating_factors(params, against="down").factor["x"]
-    level = break_even(params, {"x": 3}, target, against="down")
-    assert probability(params, {"x": 3, "down": level}) == pytest.approx(target)
-    traded = {"x": 3 + change, "down": level + change * factor}
-    assert probability(params, traded) == pytest.approx(target)
+    model = risk_model(params, "down")
+    level = model.break_even(target, x=3)
+    assert model.probability(x=3, down=level) == pytest.approx(expit(-2 + 3 * beta + level * pivot))
+    assert model.probability(x=3, down=level) == pytest.approx(target)
+    assert model.probability(x=3 + change, down=level + change * factor) == pytest.approx(target)
 
 
 @pytest.mark.parametrize(
@@ -73,8 +81,8 @@ def test_applying_a_factor_leaves_the_probability_unchanged(beta, pivot, change,
         (lambda: h.compensating_factors(PARAMS, cov=pd.DataFrame(np.eye(3))), "cov must"),
         (lambda: h.compensating_factors(PARAMS, cov=-np.eye(3)), "cov must"),
         (lambda: h.compensating_factors(PARAMS, cov="cov"), "cov must"),
-        (lambda: probability(PARAMS, {"cltv": 80}), "score"),
-        (lambda: break_even(PARAMS, {"score": 1}, target=5), "probability"),
+        (lambda: risk_model(PARAMS, "cltv").probability(dti=30), "dti"),
+        (lambda: risk_model(PARAMS, "cltv").break_even(5), "probability"),
     ],
 )
 def test_bad_input_is_refused(call, message):

@@ -41,7 +41,7 @@ def test_readable_factors_recover_the_truth_against_another_variable(tape):
     )
     slices = model.actual_and_predicted("score")
     assert slices.loans.sum() == 20_000
-    assert slices.actual @ slices.loans == pytest.approx(slices.predicted @ slices.loans)
+    assert slices.rate @ slices.loans == pytest.approx(slices.predicted @ slices.loans)
     with pytest.raises(NoEstimate, match="house_price_growth"):
         model.probability(house_price_growth=4)
 
@@ -52,6 +52,12 @@ def test_a_missing_dti_gets_an_indicator_or_is_left_out_but_is_never_zero(tape, 
     model = underwriting.fit_models(tape.with_loans(loans), ODD).lifetime
     assert model.card.left_out == left_out and ("dti_missing" in model.typical) == (not left_out)
     assert model.typical["dti"] == pytest.approx(35, abs=0.5)
+
+
+def test_a_count_is_offered_in_whole_steps(tape):
+    loans = tape.loans.assign(**{ODD: (tape.loans[ODD] // 10).clip(6, 9)})
+    model = underwriting.fit_models(tape.with_loans(loans), ODD).lifetime
+    assert model.round_values(ODD, 9) == [6, 7, 8, 9]
 
 
 def test_few_defaults_give_a_small_model_and_fewer_give_none(tape):
