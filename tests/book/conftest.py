@@ -7,6 +7,8 @@ import pytest
 
 from helpers.site.cli import main
 
+pytest.register_assert_rewrite("tests.book.reading")
+
 
 @pytest.fixture(scope="session")
 def cache(tmp_path_factory):

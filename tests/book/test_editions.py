@@ -25,7 +25,7 @@ def test_a_small_tape_with_awkward_names(cache, tmp_path):
     score, burden = rng.integers(0, 101, n), rng.normal(30, 8, n).round(1)
     start = rng.choice([0, 0, 3, 6], n)
     life = np.ceil(rng.exponential(250 * np.exp((score - 50) / 35 - (burden - 30) / 20)))
-    file = tmp_path / "private" / "$a_b$ `x` {ref} & [σ]'s.csv"
+    file = tmp_path / "private" / "$a_b$ *x* {ref} & [σ]'s.csv"
     file.parent.mkdir()
     columns = {
         "loan_id": [f"SECRET{number:05}" for number in range(n)],

@@ -104,6 +104,8 @@ def tiny_book(tmp_path, monkeypatch):
     for name, text in files.items():
         (root / name).write_text(text, encoding="utf-8")
     monkeypatch.setattr(sources, "ROOT", root)
+    # So that editing helpers while the tests run doesn't empty the cache under them.
+    monkeypatch.setattr(sources, "PACKAGE", root / "helpers")
     monkeypatch.setenv("SCOREBOOK_CACHE", str(tmp_path / "cache"))
 
     def add(page, code=None, prose=""):
