@@ -19,7 +19,7 @@ PRETO_YEARS = (2005, 2008)
 def choose_applicants(
     loans: pd.DataFrame, keep: Sequence[str] = ()
 ) -> tuple[pd.DataFrame, list[str]]:
-    """The loans with a score and an outcome, with ``loss`` and ``gain``, and what was assumed.
+    """The loans with a score and an outcome, and sentences that say how they were chosen.
 
     If the tape already meets Preto's target, but the years up to hers don't, those years are used.
     The columns that she compares stay, and so do those in ``keep``. No weights are used.
@@ -32,24 +32,28 @@ def choose_applicants(
         crisis = loans["cohort"].between(*PRETO_YEARS)
         if loans["default"][crisis].sum() > max(1000, PRETO_TARGET * crisis.sum()):
             notes.append(
-                "The tape as a whole defaults too seldom to need Preto's cutoff, so we take the "
-                f"{crisis.sum():,} loans of {PRETO_YEARS[0]}-{PRETO_YEARS[1]}, up to her year."
+                "The whole tape meets a 5% target with no cutoff at all. So we use only the "
+                f"{crisis.sum():,} loans of {PRETO_YEARS[0]}-{PRETO_YEARS[1]}, which don't."
             )
             loans, known = loans[crisis], known[crisis]
     if not known.all():
-        notes.append(f"Loans left out for want of a score or an outcome: {(~known).sum():,}.")
+        notes.append(f"We leave out {(~known).sum():,} for want of a score or an outcome.")
     loans = loans[known].reset_index(drop=True)
     if loans["default"].nunique() < 2 or loans["score"].nunique() < 2:
         raise NoEstimate("A cutoff needs good loans, bad loans and two different scores.")
     if "event" in loans and (running := (loans["event"] == "censored").mean()):
-        notes.append(f"Loans still running when last seen ({running:.1%}) count as good.")
-    loss, gain, assumed = _price(loans)
-    return loans.assign(loss=loss, gain=gain), notes + assumed
+        notes.append(f"The {running:.1%} that were still running when last seen count as good.")
+    if (bad := loans["default"].sum()) < 100:
+        notes.append(
+            f"Only {bad:.0f} loans are bad, and the test sample gets about a fifth of them. "
+            "With so few, luck decides most comparisons, and even the intervals are rough."
+        )
+    return loans, notes
 
 
-def _price(loans: pd.DataFrame) -> tuple[pd.Series, pd.Series, list[str]]:
-    """Equations 3 and 4 for every loan, with stand-ins for what the tape doesn't say."""
-    notes, absent, terms = [], [], pd.DataFrame(index=loans.index)
+def with_prices(loans: pd.DataFrame) -> tuple[pd.DataFrame, list[str]]:
+    """The loans with Preto's ``loss`` and ``gain``, and sentences on what had to be assumed."""
+    notes, absent, filled, terms = [], [], [], pd.DataFrame(index=loans.index)
     for name, average in PRETO_AVERAGES.items():
         given = loans.get(name, pd.Series(np.nan, index=loans.index)).astype(float)
         given = given.where(given > 0)
@@ -57,7 +61,9 @@ def _price(loans: pd.DataFrame) -> tuple[pd.Series, pd.Series, list[str]]:
         if given.isna().all():
             absent.append(f"`{name}` ({average:,})")
         elif gaps := given.isna().sum():
-            notes.append(f"Loans priced at the median `{name}`, for want of their own: {gaps:,}.")
+            filled.append(f"`{name}` ({gaps:,} missing)")
+    if filled:
+        notes.append(f"The median fills each gap in {', '.join(filled)}.")
     if absent:
         notes.append(f"Preto's averages stand in for what the tape lacks: {', '.join(absent)}.")
     loss, gain = loss_if_bad(terms["amount"]), margin_if_good(**terms)
@@ -71,7 +77,7 @@ def _price(loans: pd.DataFrame) -> tuple[pd.Series, pd.Series, list[str]]:
             f"lender's. We add {extra:.2f} percentage points to each yearly margin, which lets the "
             "good loans earn twice what the bad ones lose."
         )
-    return loss, gain, notes
+    return loans.assign(loss=loss, gain=gain), notes
 
 
 def split(loans: pd.DataFrame) -> tuple[pd.DataFrame, pd.DataFrame]:

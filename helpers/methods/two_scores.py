@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy.stats import norm
+from scipy.special import ndtri
 
 from helpers.errors import NoEstimate
 from helpers.methods.cutoffs import cutoff_for_target
@@ -90,8 +90,8 @@ def swap_sets(old: ArrayLike, new: ArrayLike, default: ArrayLike) -> pd.DataFram
     return grouped.agg(loans="count", default_rate="mean")
 
 
-def saving(old: ArrayLike, new: ArrayLike, loans: pd.DataFrame, alpha: float = 0.05) -> pd.Series:
-    """What the ``new`` decisions save per applicant, with a paired interval, ``low`` to ``high``.
+def saving(old: ArrayLike, new: ArrayLike, loans: pd.DataFrame) -> pd.Series:
+    """What the ``new`` decisions save per applicant, with a paired 95% interval.
 
     ``loans`` has ``default``, ``loss`` and ``gain``. Only the ``swapped`` loans contribute.
 
@@ -103,7 +103,7 @@ def saving(old: ArrayLike, new: ArrayLike, loans: pd.DataFrame, alpha: float = 0
         raise NoEstimate("An interval needs two loans or more.")
     change = np.asarray(new, dtype=float) - np.asarray(old, dtype=float)
     each = change * np.where(loans["default"] == 1, -loans["loss"], loans["gain"])
-    mean, reach = each.mean(), norm.isf(alpha / 2) * each.std(ddof=1) / np.sqrt(len(each))
+    mean, reach = each.mean(), ndtri(0.975) * each.std(ddof=1) / np.sqrt(len(each))
     return pd.Series(
         {"saving": mean, "low": mean - reach, "high": mean + reach, "swapped": abs(change).sum()}
     )

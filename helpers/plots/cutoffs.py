@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from helpers import page
-from helpers.plots.style import BLUE, COLOURS, GREY, ORANGE, label, line, subplots
+from helpers.plots.style import BLUE, COLOURS, GREY, ORANGE, label, line, period_colours, subplots
 
 PARTS = {"Bad loans accepted": ORANGE, "Good loans rejected": BLUE, "Total cost": "#000000"}
 
@@ -38,12 +38,14 @@ def decisions(judged: pd.DataFrame, caption: str, **first: Mapping[str, str]) ->
 def target_and_strategy(table: pd.DataFrame, target: float) -> None:
     """The accepted loans' default rate against the cutoff, and against the share accepted."""
     left, right = subplots(1, 2, height=3.4, sharey=True)
-    share = table["accepted"] / table["accepted"].max()
+    everyone = table["accepted"].max()
+    table = table[table["accepted"] >= min(100, everyone / 10)]
+    share = table["accepted"] / everyone
     for ax, x, name in ((left, table.index, "Cutoff"), (right, share, "Share accepted")):
         line(ax, x, table["default_rate"])
         ax.axhline(target, color=GREY, linestyle=":", label="Target")
         label(ax, name)
-    left.set_ylim(0, 1.3 * max(target, table["default_rate"][share > 0.1].max()))
+    left.set_ylim(0, 1.3 * max(target, table["default_rate"].max()))
     label(left, y="Default rate of accepted loans", percent="y")
     label(right, percent="x")
     left.legend(loc="lower left")
@@ -58,15 +60,24 @@ def cost_curve(parts: pd.DataFrame, marks: Mapping[str, float]) -> None:
     heights = np.interp(list(marks.values()), total.index, total)
     for (name, cutoff), height, shape in zip(marks.items(), heights, "so^D", strict=False):
         if np.isfinite(cutoff):
-            ax.plot(cutoff, height, shape, color="black", mfc="white", ms=8, mew=1.5, label=name)
+            ax.plot(cutoff, height, shape, color="black", mfc="none", ms=10, mew=1.3, label=name)
     ax.set_ylim(min(0, parts.min(axis=None)), 1.25 * max(total.iloc[0], *heights))
     label(ax, y="Cost per applicant", legend=True)
-    dips(below, total.to_frame(), PARTS)
+    _dips(below, total.to_frame(), PARTS)
     label(below, "Cutoff", "Cost, less that of\naccepting everyone", "The dip, magnified")
 
 
-def dips(ax: Axes, costs: pd.DataFrame, colours: Mapping[str, str]) -> None:
-    """Each cost curve less its first value, magnified, with a dot at its lowest point."""
+def periods(costs: pd.DataFrame) -> None:
+    """The dip in each period's cost curve, with a line at the first period's cheapest cutoff."""
+    ax = subplots()
+    last = _dips(ax, costs, period_colours(costs))
+    ax.set_xlim(costs.index[0] - (last - costs.index[0]) / 20, last + (last - costs.index[0]) / 5)
+    ax.axvline(costs.iloc[:, 0].idxmin(), color=GREY, linestyle=":")
+    label(ax, "Cutoff", "Cost per applicant, less that\nof accepting everyone", legend="Cohorts")
+
+
+def _dips(ax: Axes, costs: pd.DataFrame, colours: Mapping[str, str]) -> float:
+    """Each cost curve less its first value, magnified. Returns the last cutoff that is in view."""
     change = costs - costs.iloc[0]
     for name, curve in change.items():
         line(ax, curve.index, curve, color=colours[name], label=name)
@@ -74,6 +85,7 @@ def dips(ax: Axes, costs: pd.DataFrame, colours: Mapping[str, str]) -> None:
     ax.axhline(0, color=GREY, linewidth=0.8)
     depth = max(-change.min(axis=None), costs.iloc[0].max() / 100)
     ax.set_ylim(-1.25 * depth, 1.25 * depth)
+    return change.index[(change.shift(fill_value=0) < 1.25 * depth).any(axis=1)].max()
 
 
 def profits(curves: pd.DataFrame) -> None:
@@ -85,6 +97,8 @@ def profits(curves: pd.DataFrame) -> None:
         for ax, column in ((left, "profit"), (right, "pull_through")):
             line(ax, curve["cutoff"], curve[column], color=colour, label=name, linewidth=width)
             ax.plot(best["cutoff"], best[column], "o", color=colour, ms=8, mec="white")
+            if name == "Score 1" and len(best):
+                ax.axvline(best["cutoff"].iloc[0], color=GREY, linestyle=":")
     left.axhline(0, color=GREY, linewidth=0.8)
     label(left, "Cutoff", "Profit per 100 applied for")
     label(right, "Cutoff", "Pull-through", percent="y")

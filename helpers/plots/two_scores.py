@@ -39,15 +39,3 @@ def regions(rules: Mapping[str, Rule], loans: pd.DataFrame) -> None:
         label(ax, title=name)
     label(axes[0], y="Challenger (percentile)")
     label(axes[len(axes) // 2], "Bureau score (percentile)")
-
-
-def savings(table: pd.DataFrame, unit: str = "") -> None:
-    """Each rule's saving against the bureau score, with its interval."""
-    ax, rows = subplots(height=1.1 + 0.38 * len(table)), np.arange(len(table))
-    ax.axvline(0, color=GREY, linewidth=1)
-    ax.hlines(rows, table["low"], table["high"], color=BLUE)
-    ax.plot(table["saving"], rows, "o", color=BLUE)
-    ax.set_yticks(rows, table.index)
-    ax.set_ylim(len(table) - 0.5, -0.5)
-    ax.locator_params(axis="x", nbins=6)
-    label(ax, f"Saving per applicant{unit}")

@@ -4,7 +4,13 @@ import numpy as np
 import pandas as pd
 
 import helpers as h
-from helpers.methods.applicants import PRETO_TARGET, choose_applicants, compare_samples, split
+from helpers.methods.applicants import (
+    PRETO_TARGET,
+    choose_applicants,
+    compare_samples,
+    split,
+    with_prices,
+)
 from helpers.methods.challenger import PRETO_VARIABLES
 from helpers.methods.cutoffs import bootstrap_cutoffs, four_cutoffs, judge
 from helpers.methods.profits import profit_curves
@@ -15,7 +21,8 @@ SOURCE = "Freddie Mac Single-Family Loan-Level Dataset, the scored loans in the 
 
 
 def loans_of_2008() -> pd.DataFrame:
-    return choose_applicants(freddie().loans.query("cohort == 2008"), keep=PRETO_VARIABLES)[0]
+    loans, _ = choose_applicants(freddie().loans.query("cohort == 2008"), keep=PRETO_VARIABLES)
+    return with_prices(loans)[0]
 
 
 def tables() -> dict[str, tuple[str, pd.DataFrame]]:

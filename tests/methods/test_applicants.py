@@ -6,7 +6,13 @@ from statsmodels.stats.weightstats import ttest_ind
 import helpers as h
 from helpers.errors import NoEstimate
 from helpers.methods import costs
-from helpers.methods.applicants import choose_applicants, choose_target, compare_samples, split
+from helpers.methods.applicants import (
+    choose_applicants,
+    choose_target,
+    compare_samples,
+    split,
+    with_prices,
+)
 
 
 def graded(default_rate, n=20_000):
@@ -18,21 +24,22 @@ def graded(default_rate, n=20_000):
 
 
 def test_gaps_are_filled_or_left_out_and_always_reported():
-    loans = graded(0.06, 1_000).assign(amount=100.0)
+    loans = graded(0.06, 3_000).assign(amount=100.0)
     loans.loc[0, "score"] = loans.loc[1, "amount"] = np.nan
-    priced, notes = choose_applicants(loans)
-    assert len(priced) == 999
+    chosen, left_out = choose_applicants(loans)
+    priced, notes = with_prices(chosen)
+    assert len(priced) == 2_999
     np.testing.assert_allclose(priced.loss, costs.loss_if_bad(100))
     np.testing.assert_allclose(priced.gain, costs.margin_if_good(100, 6.05, 336))
-    assert notes == [
-        "Loans left out for want of a score or an outcome: 1.",
-        "Loans priced at the median `amount`, for want of their own: 1.",
+    assert left_out + notes == [
+        "We leave out 1 for want of a score or an outcome.",
+        "The median fills each gap in `amount` (1 missing).",
         "Preto's averages stand in for what the tape lacks: `rate` (6.05), `term` (336).",
     ]
 
 
 def test_margins_are_raised_when_her_costs_would_ruin_the_lender():
-    priced, notes = choose_applicants(graded(0.06).assign(rate=4.0))
+    priced, notes = with_prices(graded(0.06).assign(rate=4.0))
     bad = priced.default == 1
     assert priced.gain[~bad].sum() == pytest.approx(2 * priced.loss[bad].sum())
     assert "would lose money as a whole" in notes[-1]
@@ -44,6 +51,10 @@ def test_only_a_tape_that_already_meets_her_target_is_narrowed_to_her_years():
     priced, notes = choose_applicants(pd.concat([crisis, calm], ignore_index=True))
     assert set(priced.cohort) == {2007} and "20,000 loans of 2005-2008" in notes[0]
     assert len(choose_applicants(pd.concat([crisis, rough], ignore_index=True))[0]) == 60_000
+
+
+def test_a_tape_with_few_bad_loans_carries_a_warning():
+    assert "luck decides" in choose_applicants(graded(0.06, 1_000))[1][0]
 
 
 def test_too_few_outcomes_give_no_estimate():

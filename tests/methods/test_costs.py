@@ -67,3 +67,10 @@ def test_profit_curves_on_paper():
     assert curves.loc[("Score 1", 600), :].tolist() == pytest.approx([1, (2 * 4.203 - 25) / 3, 0])
     assert curves.loc[("Score 1", 610), :].tolist() == pytest.approx([1, 2 * 4.203 / 3, 1])
     assert curves.loc[("Score 3", 610), :].tolist() == pytest.approx([0.5, 6.787 / 2, 0])
+
+
+def test_one_wild_score_does_not_stretch_the_cutoffs_and_margins_scale():
+    scores = pd.DataFrame({"Score 1": [*[605] * 999, 3000]})
+    curves = profit_curves(scores, pd.Series([0] * 1000), (0, 0), multiple=3)
+    assert curves.cutoff.tolist() == [600, 610]
+    assert curves.profit[0] == pytest.approx(3 * 4.203)
