@@ -14,6 +14,7 @@ from helpers.methods.validation import default_rates
 from helpers.plots.style import BLUE, GREEN, ORANGE, label, line, points, subplots
 
 SCORE_COLOURS = {"Score 1": BLUE, "Score 2": GREEN, "Score 3": ORANGE}
+_WORDS = {"score": "Credit score", "cltv": "CLTV (%)", "dti": "DTI (%)"}
 
 
 def shapes(card: Scorecard, loans: pd.DataFrame, columns: Sequence[str]) -> None:
@@ -28,7 +29,7 @@ def shapes(card: Scorecard, loans: pd.DataFrame, columns: Sequence[str]) -> None
         grid = np.linspace(loans[name].quantile(0.01), loans[name].quantile(0.99), 200)
         earned = card.points(loans.iloc[[0] * len(grid)].assign(**{name: grid}))[name]
         line(bottom, grid, earned - earned.min(), color=BLUE)
-        label(bottom, name)
+        label(bottom, _WORDS.get(name, name))
     axes[0, 0].legend()
     label(axes[0, 0], y="Default rate", percent="y")
     label(axes[1, 0], y="Points")
@@ -43,7 +44,7 @@ def evidence_bars(binnings: Mapping[str, Binning]) -> None:
         ax.set_yticks(range(len(woe)), woe.index.str.replace(" to under ", " to <"), fontsize=9)
         ax.invert_yaxis()
         ax.grid(axis="y", visible=False)
-        label(ax, title=f"{name}\nIV {found.information_value:.2f}")
+        label(ax, title=f"{_WORDS.get(name, name)}\nIV {found.information_value:.2f}")
     axes[0].figure.supxlabel("Weight of evidence", fontsize=11)
 
 
@@ -62,7 +63,8 @@ def odds_panels(panels: Mapping[str, Mapping[str, OddsLine]], x: str) -> Any:
     axes = subplots(1, len(panels), sharex=True, sharey=True, squeeze=False)[0]
     for ax, (title, lines) in zip(axes, panels.items(), strict=True):
         for name, fitted in lines.items():
-            odds(ax, fitted, color=SCORE_COLOURS[name], label=name)
+            width = 4 if name == "Score 1" else 1.5  # Or Score 2's line would hide it.
+            odds(ax, fitted, color=SCORE_COLOURS[name], label=name, linewidth=width)
         label(ax, x, title=title)
     label(axes[0], y="Log odds, good to bad")
     axes[0].legend(loc="upper left")

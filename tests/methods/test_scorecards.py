@@ -138,7 +138,7 @@ def tape():
 def test_three_scores_share_out_the_loans(tape):
     loans, three = tape.loans, three_scores(tape)
     scores, known = three.score(loans), loans.score.notna()
-    assert three.rossi
+    assert three.description.startswith("The three scores follow Rossi's specifications.")
     assert scores["Score 1"].notna().equals(known & (loans.dti <= 43))
     assert scores["Score 3"].notna().equals(known & (loans.dti > 43))
     rate = loans["default"][scores["Score 3"].notna()].mean()
@@ -165,6 +165,22 @@ def test_three_scores_ignore_the_price_and_the_year(tape):
 def test_three_scores_need_defaults(tape):
     with pytest.raises(NoEstimate, match="two groups of borrowers"):
         three_scores(tape, outcome=tape.loans.index < 6)
+
+
+@pytest.mark.parametrize("bads", [5, 10, 39])
+def test_a_thin_tape_gets_plain_cards_from_all_its_loans(tape, bads):
+    loans = tape.loans.dropna(subset=tape.numeric_predictors())
+    loans = pd.concat([loans[loans["default"] == 0][:300], loans[loans["default"] == 1][:bads]])
+    two = three_scores(tape.with_loans(loans), two_will_do=True)
+    assert list(two.cards) == ["Score 1", "Score 2"] and "no Score 3" in two.description
+    assert two.cards["Score 1"].defaults == bads and two.score(loans).notna().all(axis=None)
+    assert any("above" in name for name in two.cards["Score 1"].params.index) == (bads >= 30)
+
+
+def test_two_scores_do_only_when_three_will_not(tape):
+    assert len(three_scores(replace(tape, predictors=["cltv"]), two_will_do=True).cards) == 3
+    with pytest.raises(NoEstimate, match="A score needs at least 5 good loans and 5 bad"):
+        three_scores(tape, outcome=tape.loans.index < 4, two_will_do=True)
 
 
 def test_samples_are_apart_in_time_and_alike_in_risk(tape):
