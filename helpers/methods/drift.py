@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from helpers.errors import NoEstimate
 from helpers.methods.alignment import OddsLine, odds_line, stability_index
+from helpers.methods.scorecards import fit_scorecard
 
 ROSSI_PERIODS = [(1999, 2004), (2005, 2007), (2008, 2010)]
 # Bucket widths and least counts, from the paper's to ever more forgiving ones.
@@ -23,6 +25,18 @@ def choose_buckets(scores: pd.DataFrame, bad: pd.Series) -> dict[str, int]:
                 if all(len(line.buckets) >= least for line in lines):
                     return {"width": width, "min_count": min_count}
     raise NoEstimate("The base period has too few defaults to give every score an odds line.")
+
+
+def rises(line: OddsLine) -> bool:
+    """Whether the slope is clearly above zero. Alignment divides by it, so it had better be."""
+    return bool(line.slope > 1.96 * np.sqrt(line.covariance[1, 1]))
+
+
+def by_logit(line: OddsLine, score: pd.Series, bad: pd.Series) -> OddsLine:
+    """The same buckets, under a line that is fitted to single loans."""
+    fit = fit_scorecard(score.to_frame("score"), "score", outcome=bad)
+    intercept, slope = -fit.params
+    return replace(line, intercept=intercept, slope=slope, covariance=fit.covariance.to_numpy())
 
 
 def lines_by_period(

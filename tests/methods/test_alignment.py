@@ -10,7 +10,7 @@ from scipy.stats import linregress
 import helpers as h
 from helpers.errors import NoEstimate
 from helpers.methods.alignment import match_percentiles, stability_index
-from helpers.methods.drift import choose_buckets, drift, lines_by_period
+from helpers.methods.drift import by_logit, choose_buckets, drift, lines_by_period, rises
 
 SIX = {"score": [600, 650, 700] * 2, "default": [0, 0, 0, 1, 1, 1]}
 
@@ -102,3 +102,15 @@ def test_buckets_widen_for_a_small_tape():
     assert choose_buckets(scores[:100], bad[:100])["min_count"] < 10
     with pytest.raises(NoEstimate):
         choose_buckets(scores, bad & False)
+
+
+def test_a_logit_finds_the_slope_that_thin_buckets_lose():
+    # The top two buckets have no bads and are dropped. The two that remain are nearly level.
+    score = pd.Series(np.repeat([600, 600, 625, 625, 650, 675], [40, 5, 41, 5, 200, 200]))
+    bad = pd.Series(np.repeat([0, 1, 0, 1, 0, 0], [40, 5, 41, 5, 200, 200]))
+    line = h.odds_line(score, bad, min_count=1)
+    steadier = by_logit(line, score, bad)
+    assert line.pdo > 500 and not rises(line)
+    assert rises(steadier) and steadier.buckets is line.buckets
+    expected = steadier.at(score).rate.to_numpy()  # A logit's two likelihood equations.
+    assert [expected.sum(), expected @ score] == approx([10, bad @ score])
