@@ -64,6 +64,7 @@ def write_files(agency: str, loans: int, folder: Path) -> list[Path]:
     for name, (width, kept, cells) in files[agency].items():
         row = ", ".join(f"{cells.get(at, 'NULL')} AS c{at}" for at in range(1, width + 1))
         with duckdb.connect() as db:
+            db.execute("SET enable_progress_bar = false")
             rows = db.sql(f"SELECT {row} FROM ({_MONTHS.format(loans=loans)}) WHERE {kept}")
             rows.write_csv(str(folder / name), sep="|", header=False)
     return [folder / name for name in files[agency]]
@@ -91,6 +92,7 @@ def plain_scan(paths: list[Path]) -> Callable[[], list[float]]:
                 status, code = f"c{at['status']}", f"c{at['code']}"
                 reads[:0] = ["count(*)", f"count_if({status} = '03')", f"count({code})"]
             with duckdb.connect() as db:
+                db.execute("SET enable_progress_bar = false")
                 totals = db.sql(f"SELECT {', '.join(reads)} FROM {scan(file)}").fetchall()[0]
         return list(totals[:3])
 

@@ -137,7 +137,8 @@ def _chapters(tape: Tape) -> Iterator[tuple[str, str]]:
         elif whole:
             yield name, f"runs on simulated loans, as the tape has {lacks}"
         elif parts:
-            yield name, f"runs on your loans, but for {len(parts)} section(s): the tape has {lacks}"
+            sections = "one section" if len(parts) == 1 else f"{len(parts)} sections"
+            yield name, f"runs on your loans, but for {sections}: the tape has {lacks}"
         else:
             yield name, "runs on your loans"
 

@@ -164,7 +164,7 @@ def _add_ages(
         ages = rows[["loan_id", "stop"]].sort_values("stop", kind="stable")
         steps = ages.groupby("loan_id")["stop"].diff()
         step = steps[steps > 0].mode().min() if (steps > 0).any() else 1
-        notes.append(f"Took each row to cover the {step:.0f} month(s) up to its age.")
+        notes.append(f"Took each row to cover the {step:.0f}-month period up to its age.")
         rows["stop"] = rows["stop"].clip(lower=1)
         rows["start"] = (rows["stop"] - step).clip(lower=0)
     start = rows.get("start", pd.Series(0, rows.index))

@@ -135,13 +135,21 @@ def _which_is_bad(column: pd.Series, role: str) -> str:
 
 
 def _no_outcome(table: pd.DataFrame) -> str:
-    pairs = [name for name in table if table[name].nunique() == 2]
-    held = [f"{quoted([n])} holds {quoted(table[n].dropna().unique().tolist())}" for n in pairs[:6]]
-    name = quoted(pairs[-1:] or ["Your column"])
+    levels = table.nunique()
+    few = levels[levels.between(2, 8)][::-1].sort_values(kind="stable").index[:5]
+    if few.empty:
+        return (
+            f"no column says which loans defaulted: it has {quoted(table, 20)}. In a mapping file, "
+            'name the outcome under [columns], as in status = "Your column", and list its bad '
+            'values under [status]. "scorebook check" drafts one.'
+        )
+    held = {name: table[name].dropna().unique().tolist() for name in few}
+    lines = [f"default = [{quoted([value])}]" for value in sorted(held[few[0]], key=str)]
+    others = f" Other candidates are {quoted(few[1:])}." if len(few) > 1 else ""
     return (
-        f"no column says which loans defaulted ({'; '.join(held) or quoted(table, 20)}). In a "
-        f"mapping file, name the outcome under [columns], as in status = {name}, and its bad "
-        'values under [status], as in default = ["A"]. "scorebook check" drafts one.'
+        f"no column says which loans defaulted. Is it {quoted(few[:1])}? Then add status = "
+        f"{quoted(few[:1])} under [columns] in a mapping file, and {' or '.join(lines)} under "
+        f'[status].{others} "scorebook check" drafts one.'
     )
 
 

@@ -147,6 +147,12 @@ def test_which_value_is_bad_is_never_guessed(outcome):
         h.load(pd.DataFrame(outcome))
 
 
+def test_an_outcome_under_an_unknown_name_is_offered_with_its_own_values():
+    advice = r'status = "Mora" under .* default = \["N"\] or default = \["S"\]'
+    with pytest.raises(h.DataError, match=advice):
+        h.load(pd.DataFrame({"Edad": [30, 41, 52], "Mora": ["S", "N", "N"]}))
+
+
 @pytest.mark.parametrize("flags", [[True, False], ["Yes", "no"], ["1.0", "0"], ["TRUE", "FALSE"]])
 def test_yes_and_no_outcomes(flags):
     assert h.load(pd.DataFrame({"Bad": flags})).loans["default"].tolist() == [1, 0]
