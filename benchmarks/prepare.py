@@ -1,7 +1,7 @@
 """``scorebook prepare`` on files in the agencies' layouts, beside DuckDB's plain scan of them.
 
 The peer reads each column that prepare needs, and keeps nothing but a few totals. Both use every
-core. The files are written to the temporary folder: up to 10 GB at full size.
+core. The files are written to the temporary folder: up to 13 GB at full size.
 """
 
 import contextlib
