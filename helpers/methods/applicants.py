@@ -37,12 +37,12 @@ def choose_applicants(
             )
             loans, known = loans[crisis], known[crisis]
     if not known.all():
-        notes.append(f"We leave out {(~known).sum():,} for want of a score or an outcome.")
+        notes.append(f"Loans with no score or no outcome ({(~known).sum():,}) are left out.")
     loans = loans[known].reset_index(drop=True)
     if loans["default"].nunique() < 2 or loans["score"].nunique() < 2:
         raise NoEstimate("A cutoff needs good loans, bad loans and two different scores.")
     if "event" in loans and (running := (loans["event"] == "censored").mean()):
-        notes.append(f"The {running:.1%} that were still running when last seen count as good.")
+        notes.append(f"Loans still running when last seen ({running:.1%}) count as good.")
     if (bad := loans["default"].sum()) < 100:
         notes.append(
             f"Only {bad:.0f} loans are bad, and the test sample gets about a fifth of them. "

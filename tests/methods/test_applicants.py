@@ -32,7 +32,7 @@ def test_gaps_are_filled_or_left_out_and_always_reported():
     np.testing.assert_allclose(priced.loss, costs.loss_if_bad(100))
     np.testing.assert_allclose(priced.gain, costs.margin_if_good(100, 6.05, 336))
     assert left_out + notes == [
-        "We leave out 1 for want of a score or an outcome.",
+        "Loans with no score or no outcome (1) are left out.",
         "The median fills each gap in `amount` (1 missing).",
         "Preto's averages stand in for what the tape lacks: `rate` (6.05), `term` (336).",
     ]
