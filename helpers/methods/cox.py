@@ -99,8 +99,9 @@ def fit_cox(
     """Fit the hazard of ``cause``, "default" or "prepaid", with Efron's rule for ties.
 
     ``rows`` are loans or their history: a row is at risk in month t when ``start < t <= stop``.
-    Each value of the column ``strata`` has its own baseline. A ``weight`` gives the same fit as
-    repeating the row. A ``sampling_weight`` brings sandwich errors, clustered by ``loan_id``.
+    Rows of one ``loan_id`` must not overlap. Each value of the column ``strata`` has its own
+    baseline. A ``weight`` gives the same fit as that many such loans.
+    A ``sampling_weight`` brings sandwich errors, clustered by ``loan_id``.
     A term that can't be estimated is refused by name. In a formula that is a plain sum of columns,
     ``strict=False`` gives it NaN instead.
 
@@ -123,6 +124,7 @@ def fit_cox(
 
     months = int(stop[keep].max()) + 1
     span = np.column_stack([start[keep], stop[keep]])
+    loan = _loans(rows["loan_id"][keep], span, months) if "loan_id" in rows else None
     if strata is not None:
         span += (stratum[keep] * months).astype(span.dtype)[:, None]
     copies, values = copies[keep], list(columns.values())
@@ -144,10 +146,8 @@ def fit_cox(
     covariance = _inverse(top.information, free)
     if sampling is not None:
         parts = score_residuals(sets, beta, top) * (weight / np.sqrt(copies))[:, None]
-        if "loan_id" in rows:
-            parts = (
-                pd.DataFrame(parts).groupby(pd.factorize(rows["loan_id"])[0][keep]).sum().to_numpy()
-            )
+        if loan is not None:
+            parts = pd.DataFrame(parts).groupby(loan).sum().to_numpy()
         covariance = covariance @ parts.T @ parts @ covariance
     with np.errstate(divide="ignore", over="ignore"):
         at_zero = np.exp(np.log(top.hazard) - centre @ beta).reshape(-1, months)[:, 1:]
@@ -202,6 +202,20 @@ def _columns(
                     f'"{name}" holds an infinite value. Correct it, or mark it missing.'
                 )
     return columns, keep
+
+
+def _loans(ids: pd.Series, span: np.ndarray, months: int) -> np.ndarray:
+    """A number for each row's loan, checking that no loan is at risk twice in one month."""
+    loan, names = pd.factorize(ids)
+    # Lay the loans end to end on one line. Each row must then stop before the next one starts.
+    starts, stops = (np.sort((loan * months + ages)[loan >= 0], kind="stable") for ages in span.T)
+    if len(twice := starts[1:][starts[1:] < stops[:-1]]):
+        which, age = divmod(int(twice[0]), months)
+        raise DataError(
+            f"The loan {names[which]} has two rows for month {age + 1}. Trim one of them, give "
+            "each copy of a loan its own loan_id, or read the loans with h.load."
+        )
+    return loan
 
 
 def _weights(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray | None]:

@@ -240,7 +240,8 @@ def test_units_origins_and_outliers_do_not_upset_the_climb():
     assert list(h.fit_cox(moved, "score + growth").params * [1e6, 1e-5]) == pytest.approx(
         list(plain)
     )
-    outlier = pd.concat([ROWS, ROWS[ROWS.event == "censored"][:1].assign(score=999_999)])
+    extra = ROWS[ROWS.event == "censored"][:1].assign(loan_id=0, score=999_999)
+    outlier = pd.concat([ROWS, extra])
     assert list(h.fit_cox(outlier, "score + growth").params) == pytest.approx(list(plain))
 
 
@@ -306,3 +307,19 @@ def test_separation_is_found_when_rounding_hides_it():
     })  # fmt: skip
     with pytest.raises(NoEstimate, match="no finite coefficient"):
         h.fit_cox(loans, "x + z")
+
+
+@pytest.mark.parametrize(("start", "stop", "month"), [(2, 5, 3), (0, 4, 1), (1, 2, 2), (3, 9, 4)])
+def test_a_month_that_is_there_twice_is_refused_by_loan(start, stop, month):
+    rows = pd.DataFrame({
+        "loan_id": ["B", "A", "C", "B"], "start": [start, 0, 0, 0], "stop": [stop, 9, 3, 4],
+        "event": ["default", "default", "default", "censored"], "x": [1, 0, 0, 1],
+    })  # fmt: skip
+    with pytest.raises(h.DataError, match=f"The loan B has two rows for month {month}"):
+        h.fit_cox(rows, "x")
+
+
+def test_rows_that_only_touch_or_have_no_id_do_not_overlap():
+    rows = pd.concat([SEVEN, SEVEN.loc[[1]]]).assign(loan_id=[*"ABCDE", None, None, "B"])
+    rows.iloc[1, 1:3], rows.iloc[-1, 1:] = (5, 9), (0, 5, "censored", "B")
+    assert np.exp(h.fit_cox(rows, "x").params["x"]) == pytest.approx(4)
