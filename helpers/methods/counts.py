@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from helpers.errors import DataError, NoEstimate
-from helpers.methods.inputs import frequency_weights, need_columns, numbers
+from helpers.methods.inputs import frequency_weights, need_columns, numbers, sampling_weights
 
 EVENTS = ["censored", "default", "prepaid"]
 OLDEST = 1200  # Months. An age past a century is a date or a count of days.
@@ -101,11 +101,8 @@ def count(loans: pd.DataFrame, group: np.ndarray, groups: int, months: int | Non
         n, d, p = (a[:-1, :-1].astype(float) for a in (at_risk, exits[..., 1], exits[..., 2]))
         return Counts(n, d, p, int(unused.sum()), squared)
 
-    weight = frequency_weights(loans)
-    if "sampling_weight" not in loans:
+    weight, sampling = frequency_weights(loans), sampling_weights(loans)
+    if sampling is None:
         return tally(weight)
-    sampling = numbers(loans["sampling_weight"], "sampling_weight")
-    if not (sampling > 0).all():
-        raise DataError('"sampling_weight" must be above zero on every row. Correct those rows.')
     weight = sampling if weight is None else weight * sampling
     return tally(weight, squared=tally(weight * sampling))

@@ -13,7 +13,7 @@ from helpers.errors import DataError, NoEstimate
 from helpers.methods.counts import EVENTS, durations, groups_of
 from helpers.methods.design import design
 from helpers.methods.formulas import unquote
-from helpers.methods.inputs import frequency_weights, numbers
+from helpers.methods.inputs import frequency_weights, sampling_weights
 from helpers.methods.partial_likelihood import Likelihood, RiskSets, efron, score_residuals
 from helpers.methods.survival import Z
 
@@ -220,14 +220,7 @@ def _loans(ids: pd.Series, span: np.ndarray, months: int) -> np.ndarray:
 
 def _weights(rows: pd.DataFrame) -> tuple[np.ndarray, np.ndarray | None]:
     copies = frequency_weights(rows)
-    sampling = None
-    if "sampling_weight" in rows:
-        sampling = numbers(rows["sampling_weight"], "sampling_weight")
-        if not (sampling > 0).all():
-            raise DataError(
-                '"sampling_weight" must be above zero on every row. Correct those rows.'
-            )
-    return np.broadcast_to(1.0, len(rows)) if copies is None else copies, sampling
+    return np.broadcast_to(1.0, len(rows)) if copies is None else copies, sampling_weights(rows)
 
 
 def _climb(sets: RiskSets) -> tuple[np.ndarray, Likelihood, np.ndarray, np.ndarray]:

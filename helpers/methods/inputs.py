@@ -41,3 +41,13 @@ def frequency_weights(rows: pd.DataFrame) -> np.ndarray | None:
     if not (weight >= 0).all():
         raise DataError('"weight" must be a count, zero or more, on every row. Correct those rows.')
     return weight
+
+
+def sampling_weights(rows: pd.DataFrame) -> np.ndarray | None:
+    """How many loans each sampled row stands for, or None when the rows are not a sample."""
+    if "sampling_weight" not in rows:
+        return None
+    weight = numbers(rows["sampling_weight"], "sampling_weight")
+    if not (weight > 0).all():
+        raise DataError('"sampling_weight" must be above zero on every row. Correct those rows.')
+    return weight

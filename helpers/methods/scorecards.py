@@ -16,7 +16,7 @@ from statsmodels.genmod.generalized_linear_model import GLM
 from helpers.errors import DataError, NoEstimate
 from helpers.methods.design import Design, design
 from helpers.methods.formulas import UnusableTerm
-from helpers.methods.inputs import frequency_weights, need_columns, numbers
+from helpers.methods.inputs import frequency_weights, need_columns, sampling_weights
 from helpers.methods.tally import beside, outcomes
 
 
@@ -120,12 +120,8 @@ def fit_scorecard(
     y = outcomes(loans[name] if isinstance(outcome, str) else beside(loans, outcome, name), name)
     count = frequency_weights(loans)
     count = np.ones(len(loans)) if count is None else count
-    weight = count
-    if "sampling_weight" in loans:
-        sampling = numbers(loans["sampling_weight"], "sampling_weight")
-        if not (sampling > 0).all():
-            raise DataError('"sampling_weight" must be above zero on every row. Correct them.')
-        weight = count * sampling
+    sampling = sampling_weights(loans)
+    weight = count if sampling is None else count * sampling
 
     spec, used = design(formula, loans, keep=~np.isnan(y) & (count > 0))
     left_out = int((~used & (count > 0)).sum())
