@@ -52,33 +52,31 @@ def waterfall(fate: pd.Series) -> pd.DataFrame:
     return pd.DataFrame({"removed": removed, "left": len(fate) - removed.cumsum()})
 
 
-def limits_that_fit(loans: pd.DataFrame, limits: Limits = LIMITS) -> Limits:
-    """The limits whose column is there, and which allow at least nine loans in ten.
+def limits_that_fit(loans: pd.DataFrame) -> Limits:
+    """Those of HUD's limits whose column is there, and which allow at least nine loans in ten.
 
     A limit that rejects more was written for another kind of loan, or for other units.
     """
-    present = {name: ends for name, ends in limits.items() if name in loans}
+    present = {name: ends for name, ends in LIMITS.items() if name in loans}
     return {
         name: ends for name, ends in present.items() if _outside(loans[name], ends).mean() <= 0.1
     }
 
 
-def with_indicators(
-    loans: pd.DataFrame, name: str = "dti", limits: tuple[float, float] = DTI_LIMITS
-) -> pd.DataFrame:
-    """For a regression: a missing or outlying value becomes 0, and a 0/1 column says which it was.
+def with_indicators(loans: pd.DataFrame) -> pd.DataFrame:
+    """For a regression: a missing or outlying DTI becomes 0, and a 0/1 column says which it was.
 
     >>> with_indicators(pd.DataFrame({"dti": [36, None, 99]})).to_numpy().tolist()
     [[36.0, 0.0, 0.0], [0.0, 1.0, 0.0], [0.0, 0.0, 1.0]]
     """
-    need_columns(loans, [name])
-    values = numbers(loans[name], name)
-    missing, outlier = np.isnan(values), _outside(loans[name], limits)
-    return loans.assign(**{
-        name: np.where(missing | outlier, 0, values),
-        f"{name}_missing": missing.astype(np.int8),
-        f"{name}_outlier": outlier.astype(np.int8),
-    })  # fmt: skip
+    need_columns(loans, ["dti"])
+    dti = numbers(loans["dti"], "dti")
+    missing, outlier = np.isnan(dti), _outside(loans["dti"], DTI_LIMITS)
+    return loans.assign(
+        dti=np.where(missing | outlier, 0, dti),
+        dti_missing=missing.astype(np.int8),
+        dti_outlier=outlier.astype(np.int8),
+    )
 
 
 def survey(loans: pd.DataFrame, columns: Collection[str]) -> pd.DataFrame:

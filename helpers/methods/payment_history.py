@@ -12,13 +12,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from helpers.errors import DataError
+from helpers.methods.counts import OLDEST
 from helpers.tape.model import EVENTS
 
 # From the least trouble to the most, so that "90 days late or worse" is one comparison.
 CODES = "?P01234F"
 STATUSES = ("not reported", "paid off", "current", "30 days", "60 days", "90 days", "120+ days",
             "foreclosure")  # fmt: skip
-LONGEST = 1200
 _TEXT = pd.StringDtype("pyarrow")
 _RANKS = bytes(CODES.find(chr(byte)) % 256 for byte in range(256))
 _FIRSTS = {
@@ -109,8 +109,8 @@ def as_text(history: Iterable[str]) -> pd.Series:
             'with dtype={"history": str}.'
         )
     text = text.astype(_TEXT).fillna("").str.rstrip("?")
-    if (text.str.len() > LONGEST).any():
-        raise DataError(f"A payment history is over {LONGEST:,} months long. Check the column.")
+    if (text.str.len() > OLDEST).any():
+        raise DataError(f"A payment history is over {OLDEST:,} months long. Check the column.")
     return text
 
 

@@ -186,7 +186,8 @@ def survival_gaps(
     """
     need_columns(loans, ["score", "stop", "event"])
     horizon = check_horizon(horizon)
-    band = score_bands(loans["score"], edges := choose_edges(loans) if edges is None else edges).cat
+    edges = choose_edges(loans) if edges is None else edges
+    band = score_bands(loans["score"], edges).cat
     cohort, cohorts = groups_of(loans, by)
     code, bands = band.codes.to_numpy(), len(band.categories)
     # A missing cohort is -1, so its cells are negative too.
@@ -194,7 +195,6 @@ def survival_gaps(
         loans, np.where(code < 0, -1, cohort * bands + code), len(cohorts) * bands, horizon
     )
     survival, se = (by_month[:, horizon] for by_month in _product_limit(counts))
-
     reasons = _too_thin(counts, survival, min_at_risk)
     survival = np.where(reasons == "", survival, np.nan)
 
@@ -204,11 +204,8 @@ def survival_gaps(
             below, pair = above - 1, [above - 1, above]
             gap = survival[above] - survival[below]
             error = np.nan if np.isnan(gap) else np.hypot(se[above], se[below])
-            p = (
-                np.nan
-                if counts.squared
-                else _log_rank(counts.at_risk[pair], counts.default[pair]).p
-            )
+            n, d = counts.at_risk[pair], counts.default[pair]
+            p = np.nan if counts.squared else _log_rank(n, d).p
             rows.append({
                 by or "cohort": name, "edge": edge, "gap": gap, "se": error,
                 "low": gap - Z * error, "high": gap + Z * error, "p": p,

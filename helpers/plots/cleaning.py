@@ -10,6 +10,16 @@ from helpers.plots.style import BLUE, GREY, ORANGE, label, subplots
 _SHADES = ["#FFFFFF", "#9CCDEB", "#E6E6E6", "#FEE3B8", "#FDBE85", "#FD8D3C", "#E6550D", "#7F2704"]
 
 
+def in_words(name: str) -> str:
+    """A column's name, or a rule that begins with one, as a label.
+
+    >>> in_words("missing_months"), in_words("cltv unknown")
+    ('Missing months', 'CLTV unknown')
+    """
+    words = name.replace("_", " ").replace("cltv", "CLTV")
+    return words[:1].upper() + words[1:]
+
+
 def histories(history: pd.Series) -> None:
     """Each payment history as a strip of coloured months."""
     width = history.str.len().max()
@@ -46,7 +56,7 @@ def waterfall(removed: pd.Series, total: int) -> None:
         [pd.Series({"Records in": total}), removed, pd.Series({"Loans out": left.iloc[-1]})]
     )
     ax = subplots(height=1 + 0.28 * len(sizes))
-    bars = ax.barh(sizes.index, sizes, left=[0, *left, 0], lw=0,
+    bars = ax.barh(sizes.index.map(in_words), sizes, left=[0, *left, 0], lw=0,
                    color=[BLUE, *[ORANGE] * len(removed), BLUE])  # fmt: skip
     signs = ["", *["−" if n else "" for n in removed], ""]
     ax.bar_label(bars, [f"{s}{n:,}" for s, n in zip(signs, sizes, strict=True)], padding=4, size=10)
