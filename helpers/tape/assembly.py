@@ -60,7 +60,11 @@ def _recoded(
                 words = {values.spell(code): str(word) for code, word in rule.items()}
                 meaning = {v: words.get(values.spell(v), str(v)) for v in column.dropna().unique()}
                 table[column.name] = values.each(column, meaning.get, values.TEXT)
-                tally(notes, f"Put <code> in {quoted([column.name])} into words.", listed.sum())
+                tally(
+                    notes,
+                    f"Spelt out the codes in {quoted([column.name])}, for <row>.",
+                    listed.sum(),
+                )
                 what = f"Had no word for <code> in {quoted([column.name])}, and made no change."
                 tally(notes, what, (column.notna() & ~listed).sum())
     return table

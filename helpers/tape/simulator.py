@@ -86,7 +86,7 @@ def _tape(loans: pd.DataFrame, truth: Truth) -> Tape:
     return Tape(
         loans,
         name=NAME,
-        notes=["Every loan is simulated, and so are the macro series."],
+        notes=["Every loan is simulated, and so is the economy."],
         predictors=[c for c in (*ORIGINATION, *EXTRAS) if c in loans and c != "segment"],
         macro=simulate_economy(),
         truth=truth,

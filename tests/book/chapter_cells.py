@@ -6,6 +6,7 @@ from pathlib import Path
 BOOK = Path(__file__).parents[2] / "book"
 IMPORTS = """
 import numpy as np, pandas as pd, helpers as h
+from helpers import page
 from helpers.methods import costs, cutoffs
 """
 

@@ -7,12 +7,12 @@ from pytest import approx
 import helpers as h
 from helpers import evidence, published
 from helpers.published import rossi
-from tests.book.cells import run
+from tests.book.chapter_cells import run_cells
 
 
 @pytest.fixture(scope="module")
 def cells():
-    return run("score-alignment", "def simulate_year", "calm = ", "curved = ", "trials = ")
+    return run_cells("score-alignment", "def simulate_year", "calm = ", "curved = ", "trials = ")
 
 
 def test_the_index_sounds_in_the_wrong_year(cells):

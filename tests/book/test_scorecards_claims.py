@@ -7,11 +7,11 @@ from pytest import approx
 import helpers as h
 from helpers import evidence, published
 from helpers.methods.binning import weight_of_evidence
-from tests.book.cells import run
+from tests.book.chapter_cells import run_cells
 
 
 def test_the_pencil_work():
-    cells = run("scorecards", "toy = ", "by_hand = ", "other = ")
+    cells = run_cells("scorecards", "toy = ", "by_hand = ", "other = ")
     toy = cells["toy"]
     assert cells["logit"].params.round(3).tolist() == [-3.689, 1.386]
     assert cells["by_hand"].round(6).unique().tolist() == [650, 550]
@@ -21,7 +21,7 @@ def test_the_pencil_work():
 
 
 def test_the_applicants_never_seen():
-    cells = run("scorecards", "world = ", "lenders = ")
+    cells = run_cells("scorecards", "world = ", "lenders = ")
     world, low = cells["world"], pd.DataFrame({"score": [580]})
     truth = cells["true_risk"](580, world.talk).mean()
     on_score, interviewed = (card.probability(low)[0] for card in cells["lenders"].values())
@@ -31,7 +31,7 @@ def test_the_applicants_never_seen():
 
 
 def test_a_card_of_noise_looks_real():
-    cells = run("scorecards", "junk = ")
+    cells = run_cells("scorecards", "junk = ")
     own = h.discrimination(cells["junk"].score(cells["noise"][:500]), cells["outcome"][:500])
     assert own.gini > 0.5 and 20 <= own.bads <= 40
     assert abs(cells["result"].auc - 0.5) < 1.96 * cells["result"].auc_se
