@@ -18,7 +18,7 @@ GIB = 2**30
 
 @dataclass(frozen=True)
 class Run:
-    """One measurement. ``peak`` is the process's resident bytes, ``extra`` those above its inputs."""
+    """One measurement: ``peak`` resident bytes, of which ``extra`` are above the inputs."""
 
     seconds: float
     peak: int

@@ -62,12 +62,15 @@ def tally(
         raise NoEstimate("No loan has both a score and an outcome.")
     left_out = len(known) - int(known.sum())
     s, bad = (s[known], y[known] == 1) if left_out else (s, y == 1)
+    w = None
     if weight is not None:
         w = numbers(beside(score, weight, "weight"), "weight")[known]
         if np.isnan(w).any() or not (signed or (w >= 0).all()):
             raise DataError('"weight" is missing or negative for some loans. Correct those rows.')
+    # A bureau's score takes a few hundred values, which are quicker to count than to sort.
+    if w is not None or len(pd.unique(s[:10_000])) < 1_000:
         place, distinct = pd.factorize(s, sort=True)
-        sums = np.bincount(2 * place + bad, w, 2 * len(distinct))
+        sums = np.bincount(2 * place + bad, w, 2 * len(distinct)).astype(float)
         return Tally(distinct, sums[::2], sums[1::2], left_out)
     # Sorting values is several times as fast as sorting rows.
     distinct, loans = np.unique(s, return_counts=True)

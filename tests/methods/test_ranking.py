@@ -12,6 +12,7 @@ from sklearn.metrics import roc_auc_score
 
 import helpers as h
 from helpers.methods.ranking import compare_auc
+from helpers.methods.tally import tally
 
 R = json.loads((Path(__file__).parents[1] / "reference/scorecards.json").read_text("utf-8"))
 LOANS = pd.DataFrame(R["loans"])
@@ -95,3 +96,11 @@ def test_a_long_curve_is_thinned_and_still_ends_in_the_corner():
 def test_bad_input(score, default, message):
     with pytest.raises(h.DataError, match=message):
         h.discrimination(score, default)
+
+
+def test_counting_and_sorting_make_the_same_tally():
+    rng = np.random.default_rng(0)
+    score, default = rng.integers(0, 3_000, 9_000), rng.integers(0, 2, 9_000)
+    by_sorting, by_counting = tally(score, default), tally(score, default, np.ones(9_000))
+    for part in ("score", "goods", "bads"):
+        np.testing.assert_array_equal(getattr(by_sorting, part), getattr(by_counting, part))

@@ -125,7 +125,9 @@ def test_prime_loans_behave_as_rossi_found(market):
     rates = [
         some.groupby("period", observed=True).bad.mean().tolist() for some in (usual, stretched)
     ]
-    assert rates[0] + rates[1] == approx([0.0242, 0.0765, 0.0223, 0.0368, 0.1205, 0.0704], abs=0.025)
+    assert rates[0] + rates[1] == approx(
+        [0.0242, 0.0765, 0.0223, 0.0368, 0.1205, 0.0704], abs=0.025
+    )
     slope = {
         name: h.odds_line(p.score, p.bad).slope
         for name, p in usual.groupby("period", observed=True)
