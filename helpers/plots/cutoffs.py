@@ -7,7 +7,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 
 from helpers import page
-from helpers.plots.style import BLUE, COLOURS, GREY, ORANGE, label, line, period_colours, subplots
+from helpers.plots.scorecards import SCORE_COLOURS
+from helpers.plots.style import BLUE, GREY, ORANGE, label, line, period_colours, subplots
 
 PARTS = {"Bad loans accepted": ORANGE, "Good loans rejected": BLUE, "Total cost": "#000000"}
 
@@ -92,8 +93,8 @@ def profits(curves: pd.DataFrame) -> None:
     """Profit and pull-through by cutoff, with a dot at each score's best cutoff."""
     left, right = subplots(1, 2, height=3.5, sharex=True)
     widths = (4, 1.6, 1.8)  # Scores 1 and 2 are often too alike to tell apart otherwise.
-    for (name, curve), colour, width in zip(curves.groupby("score"), COLOURS, widths, strict=False):
-        best = curve[curve["best"] == 1]
+    for (name, curve), width in zip(curves.groupby("score"), widths, strict=False):
+        best, colour = curve[curve["best"] == 1], SCORE_COLOURS[name]
         for ax, column in ((left, "profit"), (right, "pull_through")):
             line(ax, curve["cutoff"], curve[column], color=colour, label=name, linewidth=width)
             ax.plot(best["cutoff"], best[column], "o", color=colour, ms=8, mec="white")
